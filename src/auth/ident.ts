@@ -1,0 +1,30 @@
+/**
+ * Who is asking. With the `ident` option it also holds the record's attributes, and its to-one
+ * relationships as ids; those that are null are left out.
+ */
+export interface Ident {
+  id: string
+  roles: readonly string[]
+  /** The verified token's payload. */
+  claims?: Readonly<Record<string, unknown>>
+  [prop: string]: unknown
+}
+
+/** The verified payload of a bearer token. */
+export interface Claims extends Record<string, unknown> {
+  sub: string
+}
+
+/** What a token that this API issues says of its bearer. */
+export interface Subject {
+  sub: string
+  roles?: readonly string[]
+}
+
+/** Where idents come from: the token itself, a datatype, or a back end. */
+export interface Idents {
+  /** The ident that a verified token stands for, if there is one. */
+  fromClaims(claims: Claims): Promise<Ident | undefined>
+  /** The subject to issue a token for, given what `authSource` returned. */
+  subjectFor(sourceToken: string): Promise<Subject | undefined>
+}

@@ -1,0 +1,12 @@
+export { ApiError } from './errors/api-error.js'
+export { defineDatatypes } from './schema/definition.js'
+
+export type { Ident } from './auth/ident.js'
+export type { ErrorObject } from './errors/api-error.js'
+export type { ErrorCode } from './errors/codes.js'
+export type { Limits } from './options/limits.js'
+export type { Options } from './options/options.js'
+export type { Route, RouteRequest, RouteResponse } from './routes/route.js'
+export type { Access, Datatype, Datatypes, Rule } from './schema/definition.js'
+export type { Naming } from './schema/naming.js'
+export type { Store } from './stores/store.js'

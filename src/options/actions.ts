@@ -1,0 +1,58 @@
+import { checkShape, expectations as is, mistake, oneOf } from '../errors/mistake.js'
+import type { Access } from '../schema/definition.js'
+import { checkName, compileMembers } from '../schema/members.js'
+import type { Member, Model, ResourceType } from '../schema/model.js'
+import type { Names } from '../schema/naming.js'
+import type { LooseAction } from '../typing/extensions.js'
+import { byDatatype } from './by-datatype.js'
+
+/** A custom route, checked. */
+export interface Action {
+  readonly type: ResourceType
+  readonly name: string
+  readonly segment: string
+  readonly method: 'POST' | 'GET'
+  readonly on: 'member' | 'collection'
+  readonly access?: Access
+  readonly input: {
+    readonly members: readonly Member[]
+    readonly spellings: ReadonlyMap<string, Member>
+  }
+  readonly description?: string
+  readonly handler: LooseAction['handler']
+}
+
+const actionShape = {
+  method: oneOf('POST', 'GET'),
+  on: oneOf('member', 'collection'),
+  access: is.anything,
+  input: is.object,
+  description: is.text,
+  handler: is.function,
+}
+
+export function compileActions(model: Model, given: unknown, names: Names): Action[] {
+  return byDatatype('actions', model, given).flatMap(([type, actions]) =>
+    Object.entries(actions).map(([name, action]) => {
+      const definition = typeof action === 'function' ? { handler: action } : action
+      return compileAction(type, name, definition as LooseAction, names)
+    }),
+  )
+}
+
+function compileAction(type: ResourceType, name: string, given: LooseAction, names: Names): Action {
+  const place = `Datatype "${type.id}", action "${name}"`
+  checkShape(place, given, actionShape)
+  checkName(place, name)
+  if (!given.handler) throw mistake(place, 'it needs a "handler".')
+  if (type.internal) throw mistake(place, 'an internal datatype has no routes.')
+  return {
+    ...given,
+    type,
+    name,
+    segment: names.fieldSegment(name),
+    method: given.method ?? 'POST',
+    on: given.on ?? 'member',
+    input: compileMembers(place, given.input ?? {}, names),
+  }
+}

@@ -1,0 +1,40 @@
+import { checkShape, expectations as is, mistake } from '../errors/mistake.js'
+
+export interface Limits {
+  bodyBytes: number
+  bodyDepth: number
+  pageSize: number
+  maxPageSize: number
+  includeDepth: number
+  included: number
+  filterTerms: number
+  filterDepth: number
+  listValues: number
+  operations: number
+}
+
+export const defaultLimits: Readonly<Limits> = {
+  bodyBytes: 4 * 1024 * 1024,
+  bodyDepth: 64,
+  pageSize: 100,
+  maxPageSize: 1000,
+  includeDepth: 5,
+  included: 10_000,
+  filterTerms: 100,
+  filterDepth: 5,
+  listValues: 1000,
+  operations: 1000,
+}
+
+export function resolveLimits(given: Partial<Limits> = {}): Limits {
+  const place = 'Option "limits"'
+  const names = Object.keys(defaultLimits) as (keyof Limits)[]
+  const shape = Object.fromEntries(names.map((name) => [name, is.positive]))
+  checkShape(place, given, { ...shape, includeDepth: is.count, filterDepth: is.count })
+  const limits = { ...defaultLimits }
+  for (const name of names) limits[name] = given[name] ?? limits[name]
+  if (given.pageSize === undefined) limits.pageSize = Math.min(limits.pageSize, limits.maxPageSize)
+  if (limits.pageSize > limits.maxPageSize)
+    throw mistake(place, '"pageSize" is above "maxPageSize".')
+  return limits
+}

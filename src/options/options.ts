@@ -1,0 +1,42 @@
+import type { RouteRequest } from '../routes/route.js'
+import type { Access, Datatypes } from '../schema/definition.js'
+import type { Naming } from '../schema/naming.js'
+import type { Store } from '../stores/store.js'
+import type { Actions, Hooks } from '../typing/extensions.js'
+import type { AuthOptions } from './auth-options.js'
+import type { Limits } from './limits.js'
+
+export interface Options<D extends Datatypes = Datatypes> extends AuthOptions {
+  /** SQLite in memory when it is left out. */
+  store?: Store
+  /** The public URL of the place where the routes are mounted. */
+  baseUri?: string | ((request: RouteRequest) => string)
+  prefix?: string
+  /** Selectors of the routes to make, such as `entries` or `entries/id/author`. */
+  include?: readonly string[]
+  exclude?: readonly string[]
+  /** Leaves out every route and method that writes. */
+  readOnly?: boolean
+  naming?: Naming
+  linkage?: 'always'
+  /** The default for datatypes that do not say. */
+  clientIds?: boolean
+  /** The rule for datatypes that have none. */
+  access?: Access
+  tokenEndpoint?: string
+  identEndpoint?: string
+  operationsEndpoint?: string
+  openapiEndpoint?: string
+  docsEndpoint?: string
+  /** The `info` of the OpenAPI document. */
+  info?: { title?: string; version?: string; description?: string }
+  limits?: Partial<Limits>
+  /** Query parameters to let pass, such as a cache buster. */
+  ignoreParams?: readonly string[]
+  /** How long an `Idempotency-Key` is remembered. A day by default. */
+  idempotencySeconds?: number
+  hooks?: Hooks<D>
+  actions?: Actions<D>
+  /** Hears of every fault that is not the caller's. By default they go to `console.error`. */
+  onError?: (error: unknown, context: { method?: string; path?: string }) => unknown
+}

@@ -1,0 +1,84 @@
+import type { Attribute, Edge, Member } from '../schema/model.js'
+import type { Scalar } from '../schema/values/scalars.js'
+
+export type OrderOperator = 'gt' | 'gte' | 'lt' | 'lte'
+export type TextOperator = 'contains' | 'icontains' | 'startsWith' | 'endsWith'
+
+/** `in` takes a list; `has` asks whether a list attribute holds the value. */
+export type Operator = 'eq' | 'in' | 'has' | OrderOperator | TextOperator
+
+/** An attribute, or the member that `path` leads to inside it. */
+export interface Operand {
+  readonly attribute: Attribute
+  readonly path: readonly Member[]
+}
+
+export interface Comparison {
+  readonly kind: 'compare'
+  readonly operand: Operand | 'id'
+  readonly operator: Operator
+  /** Canonical, and never null. */
+  readonly value: Scalar | readonly Scalar[]
+}
+
+/**
+ * A test of one record. It is true or false and never unknown: a comparison with null is false,
+ * so its `not` is true.
+ */
+export type Condition =
+  | { readonly kind: 'constant'; readonly value: boolean }
+  | { readonly kind: 'and' | 'or'; readonly conditions: readonly Condition[] }
+  | { readonly kind: 'not'; readonly condition: Condition }
+  | { readonly kind: 'null'; readonly operand: Operand }
+  /** Some record at the other end of `edge` passes `where`. */
+  | { readonly kind: 'some'; readonly edge: Edge; readonly where: Condition }
+  | Comparison
+
+// The builders fold constants, so comparing with these two by identity is enough.
+export const always: Condition = { kind: 'constant', value: true }
+export const never: Condition = { kind: 'constant', value: false }
+
+export function and(...conditions: Condition[]): Condition {
+  return combine('and', conditions, always, never)
+}
+
+export function or(...conditions: Condition[]): Condition {
+  return combine('or', conditions, never, always)
+}
+
+function combine(
+  kind: 'and' | 'or',
+  given: Condition[],
+  neutral: Condition,
+  decisive: Condition,
+): Condition {
+  const conditions: Condition[] = []
+  for (const condition of given) {
+    if (condition === decisive) return decisive
+    if (condition.kind === kind) conditions.push(...condition.conditions)
+    else if (condition !== neutral) conditions.push(condition)
+  }
+  return conditions.length > 1 ? { kind, conditions } : (conditions[0] ?? neutral)
+}
+
+export function not(condition: Condition): Condition {
+  if (condition.kind === 'constant') return condition.value ? never : always
+  return condition.kind === 'not' ? condition.condition : { kind: 'not', condition }
+}
+
+export function some(edge: Edge, where: Condition): Condition {
+  return where === never ? never : { kind: 'some', edge, where }
+}
+
+export function idIs(id: string): Condition {
+  return { kind: 'compare', operand: 'id', operator: 'eq', value: id }
+}
+
+export function idIn(ids: readonly string[]): Condition {
+  return { kind: 'compare', operand: 'id', operator: 'in', value: ids }
+}
+
+/** The value that an operand ends in. */
+export function leafOf({ attribute, path }: Operand): Member {
+  return path.at(-1) ?? attribute
+}

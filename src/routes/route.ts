@@ -1,0 +1,30 @@
+export interface RouteRequest {
+  method: string
+  /** The path as it was requested, mount path included. It may carry the query string. */
+  path: string
+  /** The decoded path parameters. */
+  params?: Record<string, string | undefined>
+  /** Names match in any letter case. */
+  headers?: Record<string, string | string[] | undefined>
+  /** Text, bytes, or JSON that is already parsed. */
+  body?: unknown
+}
+
+export interface RouteResponse {
+  statusCode: number
+  /** Names are in lower case. */
+  headers: Record<string, string>
+  /** A JSON document. Text and bytes are sent as they are. */
+  // Whoever wraps a route reads and changes documents of many shapes.
+  // eslint-disable-next-line @typescript-eslint/no-explicit-any
+  body?: any
+}
+
+export interface Route {
+  method: string | string[]
+  /** With parameters in braces: `/entries/{id}`. */
+  path: string
+  handler: (request: RouteRequest) => Promise<RouteResponse>
+  /** The largest body that an adapter reads for this route. 4 MiB when it is left out. */
+  bodyBytes?: number
+}

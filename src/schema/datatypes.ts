@@ -1,0 +1,95 @@
+import { checkShape, expectations as is, hint, mistake } from '../errors/mistake.js'
+import { isPlainObject } from '../plain-object.js'
+import type { Datatype, Datatypes, KeyKind } from './definition.js'
+import { checkName } from './members.js'
+import type { Key, ResourceType } from './model.js'
+import type { Names } from './naming.js'
+import { sqlName } from './sql-names.js'
+
+const datatypeShape = {
+  id: is.text,
+  plural: is.text,
+  description: is.text,
+  attributes: is.object,
+  relationships: is.object,
+  relationship: is.object,
+  timestamps: is.boolean,
+  internal: is.boolean,
+  readOnly: is.boolean,
+  clientIds: is.boolean,
+  access: is.anything,
+  indexes: is.array,
+  key: is.object,
+  table: is.text,
+  schema: is.text,
+  renamedFrom: is.text,
+}
+
+const keyKinds: KeyKind[] = ['string', 'integer', 'bigint', 'uuid']
+
+/** The datatypes as a checked array, however they were given. */
+export function listDatatypes(given: Datatypes): Datatype[] {
+  if (Array.isArray(given)) return given.map((each, at) => checkDatatype(each, `number ${at + 1}`))
+  if (!isPlainObject(given)) {
+    throw mistake('Datatypes', 'give an array of datatypes, or an object of them keyed by id.')
+  }
+  return Object.entries(given).map(([id, each]) => {
+    const datatype = checkDatatype(isPlainObject(each) ? { id, ...each } : each, `"${id}"`)
+    if (datatype.id === id) return datatype
+    throw mistake(`Datatype "${id}"`, `its id "${datatype.id}" differs from its key.`)
+  })
+}
+
+function checkDatatype(given: unknown, fallback: string): Datatype {
+  const datatype = given as Datatype
+  const place = `Datatype ${typeof datatype?.id === 'string' ? `"${datatype.id}"` : fallback}`
+  checkShape(place, datatype, datatypeShape)
+  if (!datatype.id) throw mistake(place, 'it needs an "id".')
+  checkName(place, datatype.id)
+  if (datatype.plural) checkName(place, datatype.plural)
+  if (datatype.relationship && datatype.relationships) {
+    throw mistake(place, 'give "relationships" or "relationship", not both.')
+  }
+  return datatype
+}
+
+/** A resource type with no fields yet. */
+export function startType(datatype: Datatype, names: Names, clientIds = true): ResourceType {
+  const { id, plural = `${id}s`, table, schema } = datatype
+  return {
+    id,
+    plural,
+    wireName: names.type(id, plural),
+    segment: names.typeSegment(plural),
+    description: datatype.description,
+    internal: datatype.internal ?? false,
+    readOnly: datatype.readOnly ?? false,
+    clientIds: datatype.clientIds ?? clientIds,
+    timestamps: datatype.timestamps ?? false,
+    access: datatype.access,
+    table: { name: table ?? sqlName(id), schema, managed: table === undefined },
+    key: compileKey(datatype),
+    renamedFrom: datatype.renamedFrom,
+    attributes: [],
+    relationships: [],
+    fields: new Map(),
+    spellings: new Map(),
+    indexes: [],
+    incoming: [],
+  }
+}
+
+function compileKey({ id, table, key = {} }: Datatype): Key {
+  const place = `Datatype "${id}", "key"`
+  checkShape(place, key, { column: is.textOrTexts, type: is.textOrTexts, generated: is.boolean })
+  const columns = [key.column ?? 'id'].flat()
+  const { type = 'string' } = key
+  const kinds = typeof type === 'string' ? columns.map(() => type) : [...type]
+  const unknown = kinds.find((kind) => !keyKinds.includes(kind))
+  if (unknown) throw mistake(place, `unknown type "${unknown}".${hint(unknown, keyKinds)}`)
+  if (kinds.length !== columns.length) throw mistake(place, 'give one type, or one per column.')
+  if (columns.length > 1 && !table) throw mistake(place, 'only a mapped key has several columns.')
+  if (key.generated === false || columns.length > 1) return { columns, kinds, madeBy: 'client' }
+  const numbered = kinds[0] === 'integer' || kinds[0] === 'bigint'
+  return { columns, kinds, madeBy: numbered ? 'database' : 'server' }
+}

@@ -1,0 +1,150 @@
+import type { Ident } from '../auth/ident.js'
+
+export type ValueKind =
+  | 'string'
+  | 'boolean'
+  | 'integer'
+  | 'float'
+  | 'bigint'
+  | 'decimal'
+  | 'date'
+  | 'day'
+  | 'binary'
+  | 'object'
+  | 'json'
+
+export type AttributeType = ValueKind | 'number' | `${ValueKind | 'number'}[]`
+
+/** A filter as an object: `{ views: { gte: 10 }, 'author.name': 'Ann', or: [...] }`. */
+export type FilterObject = { readonly [key: string]: unknown }
+
+type OneOrMore<T> = T | readonly T[]
+
+export type Audience = 'all' | 'auth' | 'none'
+
+/** Conditions that must all hold. */
+export interface RuleObject {
+  allow?: OneOrMore<Audience>
+  role?: OneOrMore<string>
+  ident?: OneOrMore<string>
+  identFromField?: string
+  roleFromField?: string
+  where?: FilterObject | ((ident: Ident) => FilterObject | null | undefined | false)
+}
+
+/** An array allows what any of its rules allows. */
+export type Rule = Audience | RuleObject | readonly Rule[]
+
+export type RuleAction = 'GET' | 'SET' | 'CREATE' | 'UPDATE' | 'DELETE'
+
+/** One rule for everything, or rules by action with the other props as the default. */
+export type Access = Rule | (RuleObject & { actions: { readonly [A in RuleAction]?: Rule } })
+
+export type DefaultValue =
+  | string
+  | number
+  | bigint
+  | boolean
+  | null
+  | Date
+  | readonly unknown[]
+  | { readonly [key: string]: unknown }
+  | ((context: { ident: Ident | undefined }) => unknown)
+
+export interface AttributeOptions {
+  type?: AttributeType
+  /** The members of an `object`. */
+  attributes?: AttributeDefinitions
+  /** The digits after a `decimal`'s point. */
+  scale?: number
+  required?: boolean
+  default?: DefaultValue
+  unique?: boolean
+  index?: boolean
+  readOnly?: boolean
+  writeOnly?: boolean
+  // The record's type would have to be inferred from the very object that holds this function.
+  // eslint-disable-next-line @typescript-eslint/no-explicit-any
+  compute?: (record: Record<string, any>) => unknown
+  access?: Access
+  description?: string
+  column?: string
+  renamedFrom?: string
+  enum?: readonly (string | number | boolean)[]
+  format?: string
+  pattern?: string
+  minimum?: number | string
+  maximum?: number | string
+  minLength?: number
+  maxLength?: number
+}
+
+export type AttributeDefinitions = { readonly [name: string]: AttributeType | AttributeOptions }
+
+export type OnDelete = 'restrict' | 'clear' | 'cascade'
+
+export interface RelationshipOptions {
+  /** `'user'`, `'tag[]'`, or several datatypes for a polymorphic relationship. */
+  type: OneOrMore<string>
+  many?: boolean
+  inverse?: string
+  required?: boolean
+  default?: DefaultValue
+  readOnly?: boolean
+  access?: Access
+  onDelete?: OnDelete
+  linkage?: 'always'
+  description?: string
+  /** Their field → our field. Makes a read-only to-many. */
+  query?: { readonly [theirs: string]: string }
+  /** The key's columns; by datatype for a polymorphic relationship. */
+  column?: OneOrMore<string> | { readonly [datatype: string]: OneOrMore<string> }
+  through?: { table: string; schema?: string; from: OneOrMore<string>; to: OneOrMore<string> }
+  renamedFrom?: string
+}
+
+export type RelationshipDefinitions = { readonly [name: string]: string | RelationshipOptions }
+
+export type KeyKind = 'string' | 'integer' | 'bigint' | 'uuid'
+
+export interface KeyOptions {
+  column?: OneOrMore<string>
+  type?: OneOrMore<KeyKind>
+  /** `false` for a natural key: every new record must bring its id. */
+  generated?: boolean
+}
+
+export interface Datatype {
+  id: string
+  plural?: string
+  description?: string
+  attributes?: AttributeDefinitions
+  relationships?: RelationshipDefinitions
+  /** Another name for `relationships`. */
+  relationship?: RelationshipDefinitions
+  timestamps?: boolean
+  internal?: boolean
+  readOnly?: boolean
+  clientIds?: boolean
+  access?: Access
+  /** Indexes over several attributes and to-one relationships. */
+  indexes?: readonly { fields: readonly string[]; unique?: boolean }[]
+  key?: KeyOptions
+  table?: string
+  schema?: string
+  renamedFrom?: string
+}
+
+/** An array of datatypes, or an object of them keyed by id. */
+export type Datatypes =
+  readonly Datatype[] | { readonly [id: string]: Omit<Datatype, 'id'> & { id?: string } }
+
+/**
+ * Returns its argument with the literal types kept, so that `resources` and the client are typed.
+ *
+ * @example
+ * const datatypes = defineDatatypes([{ id: 'article', attributes: { title: 'string' } }])
+ */
+export function defineDatatypes<const D extends Datatypes>(datatypes: D): D {
+  return datatypes
+}

@@ -1,0 +1,165 @@
+import {
+  checkShape,
+  expectations as is,
+  hint,
+  mistake,
+  type Expectation,
+} from '../errors/mistake.js'
+import { Problems } from '../errors/problems.js'
+import type { AttributeDefinitions, AttributeOptions, ValueKind } from './definition.js'
+import type { Constraints, Member, ValueType } from './model.js'
+import { indexFieldSpellings, isMemberName, type Names } from './naming.js'
+import { formatNames } from './values/constraints.js'
+import { withScale } from './values/decimal.js'
+import { readValue } from './values/read-value.js'
+import { isScalar, scalars, type Scalar } from './values/scalars.js'
+
+const kinds = [...Object.keys(scalars), 'object', 'json'] as ValueKind[]
+const ordered: ValueKind[] = ['integer', 'float', 'bigint', 'decimal', 'date', 'day']
+
+export const memberShape = {
+  type: is.text,
+  attributes: is.object,
+  scale: is.count,
+  required: is.boolean,
+  default: is.anything,
+  description: is.text,
+  enum: [(value) => Array.isArray(value) && value.length > 0, 'a non-empty array'],
+  format: is.text,
+  pattern: is.text,
+  minimum: is.anything,
+  maximum: is.anything,
+  minLength: is.count,
+  maxLength: is.count,
+} satisfies Record<string, Expectation>
+
+/** The kinds of value that each option makes sense for. */
+const appliesTo: Partial<Record<keyof AttributeOptions, readonly ValueKind[]>> = {
+  attributes: ['object'],
+  scale: ['decimal'],
+  enum: kinds.filter(isScalar),
+  format: ['string'],
+  pattern: ['string'],
+  minLength: ['string'],
+  maxLength: ['string'],
+  minimum: ordered,
+  maximum: ordered,
+}
+
+export function expandShorthand<T>(definition: string | T): T {
+  return (typeof definition === 'string' ? { type: definition } : definition) as T
+}
+
+export function checkName(place: string, name: string): void {
+  if (isMemberName(name)) return
+  const rule = 'letters and digits, with "-", "_" or a space between them'
+  throw mistake(place, `"${name}" is not a name that JSON:API allows. Use ${rule}.`)
+}
+
+export function checkDistinct<T>(
+  place: string,
+  things: readonly T[],
+  key: (thing: T) => string,
+  what: string,
+): void {
+  const seen = new Set<string>()
+  for (const name of things.map(key)) {
+    if (seen.has(name)) throw mistake(place, `the ${what} "${name}" is used twice.`)
+    seen.add(name)
+  }
+}
+
+/** Compiles the members of an `object`, or an action's input. */
+export function compileMembers(
+  place: string,
+  definitions: AttributeDefinitions,
+  names: Names,
+): Required<Pick<ValueType, 'members' | 'spellings'>> {
+  const members = Object.entries(definitions).map(([name, definition]) => {
+    const at = `${place}, member "${name}"`
+    const options = expandShorthand<AttributeOptions>(definition)
+    checkShape(at, options, memberShape)
+    return compileMember(at, name, options, names)
+  })
+  checkDistinct(place, members, (member) => member.wireName, 'name')
+  return { members, spellings: indexFieldSpellings(members) }
+}
+
+export function compileMember(
+  place: string,
+  name: string,
+  options: AttributeOptions,
+  names: Names,
+): Member {
+  checkName(place, name)
+  const member: Member = {
+    name,
+    wireName: names.field(name),
+    value: compileValueType(place, options, names),
+    required: options.required ?? false,
+    default: options.default,
+    description: options.description,
+  }
+  if (member.default != null && typeof member.default !== 'function') {
+    const problems = new Problems()
+    readValue(member, member.default, '', { problems })
+    const [first] = problems.found
+    if (first) throw mistake(place, `the default is invalid: ${first.detail}`)
+  }
+  return member
+}
+
+function compileValueType(place: string, options: AttributeOptions, names: Names): ValueType {
+  const type = options.type ?? (options.attributes ? 'object' : 'string')
+  const base = type.replace(/\[\]$/, '')
+  const kind = (base === 'number' ? 'float' : base) as ValueKind
+  if (!kinds.includes(kind)) throw mistake(place, `unknown type "${type}".${hint(base, kinds)}`)
+  for (const [option, fitting] of Object.entries(appliesTo)) {
+    if (options[option as keyof AttributeOptions] !== undefined && !fitting.includes(kind)) {
+      throw mistake(place, `"${option}" does not apply to the type "${type}".`)
+    }
+  }
+  return {
+    kind,
+    list: base !== type,
+    scale: options.scale,
+    constraints: compileConstraints(place, kind, options),
+    ...(options.attributes && compileMembers(place, options.attributes, names)),
+  }
+}
+
+function compileConstraints(
+  place: string,
+  kind: ValueKind,
+  options: AttributeOptions,
+): Constraints {
+  if (!isScalar(kind)) return {}
+  const { format, pattern, minLength, maxLength, minimum, maximum, scale } = options
+  if (format && !formatNames.includes(format)) {
+    throw mistake(place, `unknown format "${format}".${hint(format, formatNames)}`)
+  }
+  if (pattern) checkPattern(place, pattern)
+  const canonical = (option: string, given: unknown): Scalar => {
+    const value = scalars[kind].read(given)
+    if (value === undefined) throw mistake(place, `"${option}" must be ${scalars[kind].expected}.`)
+    return scale ? withScale(String(value), scale) : value
+  }
+  const all = {
+    format,
+    pattern,
+    minLength,
+    maxLength,
+    enum: options.enum?.map((choice) => canonical('enum', choice)),
+    minimum: minimum === undefined ? undefined : canonical('minimum', minimum),
+    maximum: maximum === undefined ? undefined : canonical('maximum', maximum),
+  }
+  return Object.fromEntries(Object.entries(all).filter(([, value]) => value !== undefined))
+}
+
+function checkPattern(place: string, pattern: string): void {
+  try {
+    new RegExp(pattern, 'u')
+  } catch (error) {
+    throw mistake(place, `"pattern" is invalid. ${(error as Error).message}`)
+  }
+}

@@ -1,0 +1,165 @@
+import type {
+  Access,
+  AttributeOptions,
+  DefaultValue,
+  KeyKind,
+  OnDelete,
+  ValueKind,
+} from './definition.js'
+
+/** Datatypes after checking: every name resolved, and every default filled in. */
+export interface Model {
+  /** By datatype id, in the order of declaration. */
+  readonly types: ReadonlyMap<string, ResourceType>
+  /** By every spelling that is accepted on input. */
+  readonly spellings: ReadonlyMap<string, ResourceType>
+}
+
+export interface Table {
+  readonly name: string
+  readonly schema?: string
+  /** Whether the library owns the table's schema. */
+  readonly managed: boolean
+}
+
+export interface ResourceType {
+  readonly id: string
+  readonly plural: string
+  /** The `type` member in documents. */
+  readonly wireName: string
+  /** The collection's path segment. */
+  readonly segment: string
+  readonly description?: string
+  readonly internal: boolean
+  readonly readOnly: boolean
+  readonly clientIds: boolean
+  readonly timestamps: boolean
+  readonly access?: Access
+  readonly table: Table
+  readonly key: Key
+  readonly renamedFrom?: string
+  readonly attributes: Attribute[]
+  readonly relationships: Relationship[]
+  /** By declared name. */
+  readonly fields: Map<string, Field>
+  /** By every spelling that is accepted on input. */
+  readonly spellings: Map<string, Field>
+  readonly indexes: { readonly fields: readonly Field[]; readonly unique: boolean }[]
+  /** Every edge, from any datatype, that leads here. */
+  readonly incoming: Edge[]
+}
+
+export interface Key {
+  readonly columns: readonly string[]
+  /** One for each column. */
+  readonly kinds: readonly KeyKind[]
+  /** Who makes the id of a record that comes without one. */
+  readonly madeBy: 'server' | 'database' | 'client'
+}
+
+export type Constraints = Pick<
+  AttributeOptions,
+  'enum' | 'format' | 'pattern' | 'minimum' | 'maximum' | 'minLength' | 'maxLength'
+>
+
+export interface ValueType {
+  readonly kind: ValueKind
+  /** A list of `kind`; the constraints then apply to each item. */
+  readonly list: boolean
+  readonly scale?: number
+  readonly constraints: Constraints
+  /** The declared members of an `object`, also by accepted spelling. */
+  readonly members?: readonly Member[]
+  readonly spellings?: ReadonlyMap<string, Member>
+}
+
+/** A named value: an attribute, a member of an `object`, or an action's input. */
+export interface Member {
+  readonly name: string
+  readonly wireName: string
+  readonly value: ValueType
+  readonly required: boolean
+  readonly default?: DefaultValue
+  readonly description?: string
+}
+
+interface FieldBase {
+  readonly owner: ResourceType
+  readonly name: string
+  readonly wireName: string
+  readonly required: boolean
+  readonly default?: DefaultValue
+  readonly readOnly: boolean
+  readonly access?: Access
+  readonly description?: string
+  readonly renamedFrom?: string
+}
+
+export interface Attribute extends Member, FieldBase {
+  readonly kind: 'attribute'
+  /** Has no meaning when the attribute is computed. */
+  readonly column: string
+  readonly unique: boolean
+  readonly index: boolean
+  readonly writeOnly: boolean
+  readonly compute?: (record: Record<string, unknown>) => unknown
+}
+
+export interface Relationship extends FieldBase {
+  readonly kind: 'relationship'
+  readonly segment: string
+  readonly many: boolean
+  /** A to-one whose key is stored with the owner's record. */
+  readonly held: boolean
+  /** Leads to an internal datatype, and so does not exist over HTTP. */
+  readonly internal: boolean
+  readonly alwaysLinked: boolean
+  readonly onDelete: OnDelete
+  /** One for each target datatype: several make the relationship polymorphic. */
+  readonly edges: readonly Edge[]
+}
+
+export type Field = Attribute | Relationship
+
+/** How a relationship reaches one of its target datatypes. */
+export type Edge = {
+  readonly relationship: Relationship
+  readonly target: ResourceType
+  readonly inverse?: Relationship
+} & Storage
+
+export type Storage =
+  /** Our `columns` hold the target's key. */
+  | { readonly via: 'key'; readonly columns: readonly string[] }
+  /** The target's `columns` hold our key. */
+  | { readonly via: 'foreign'; readonly columns: readonly string[] }
+  /** A table of pairs: `from` holds our key and `to` the target's. */
+  | {
+      readonly via: 'join'
+      readonly table: Table
+      readonly from: readonly string[]
+      readonly to: readonly string[]
+    }
+  /** No link is stored: the targets are the records whose fields equal ours. */
+  | { readonly via: 'query'; readonly pairs: readonly QueryPair[] }
+
+export interface QueryPair {
+  readonly ours: Field | 'id'
+  readonly theirs: Field | 'id'
+}
+
+/** Names one record. `type` is a datatype's id. */
+export interface Ref {
+  readonly type: string
+  readonly id: string
+}
+
+/** Whether a field's value is kept with the record itself. */
+export function isStored(field: Field): boolean {
+  return field.kind === 'attribute' ? !field.compute : field.held
+}
+
+/** The edge of `relationship` that leads to the datatype with this id. */
+export function edgeTo(relationship: Relationship, type: string): Edge | undefined {
+  return relationship.edges.find((edge) => edge.target.id === type)
+}

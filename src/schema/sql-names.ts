@@ -1,0 +1,15 @@
+import { createHash } from 'node:crypto'
+import { toCase } from './naming.js'
+
+// PostgreSQL cuts longer names without a word, which could make two of them one.
+const maxBytes = 63
+
+/** The name of a managed table, column or index. Stored databases depend on this never changing. */
+export function sqlName(...parts: string[]): string {
+  const name = parts.map((part) => toCase(part, 'snake')).join('_')
+  if (Buffer.byteLength(name) <= maxBytes) return name
+  const digest = createHash('sha256').update(name).digest('hex').slice(0, 8)
+  const letters = [...name]
+  while (Buffer.byteLength(letters.join('')) > maxBytes - 9) letters.pop()
+  return `${letters.join('')}_${digest}`
+}

@@ -1,0 +1,47 @@
+const decimal = /^([+-]?)(\d*)(?:\.(\d*))?(?:e([+-]?\d{1,3}))?$/i
+
+/** Keeps sort keys, and the work that one value can cause, small. */
+export const maxDigits = 500
+
+/** The shortest plain spelling of a number (`-1.5`, `0`, `1200`), or nothing if it is not one. */
+export function canonicalDecimal(text: string): string | undefined {
+  const match = text.length <= maxDigits ? decimal.exec(text) : null
+  if (!match) return undefined
+  const [, sign, whole = '', fraction = '', exponent = '0'] = match
+  if (whole === '' && fraction === '') return undefined
+  const point = whole.length + Number(exponent)
+  const digits = '0'.repeat(Math.max(0, -point)) + (whole + fraction).padEnd(point, '0')
+  const before = digits.slice(0, Math.max(0, point)).replace(/^0+/, '') || '0'
+  const after = digits.slice(Math.max(0, point)).replace(/0+$/, '')
+  const plain = after ? `${before}.${after}` : before
+  if (plain.length > maxDigits) return undefined
+  return sign === '-' && plain !== '0' ? `-${plain}` : plain
+}
+
+export function fractionDigits(value: string): number {
+  const point = value.indexOf('.')
+  return point < 0 ? 0 : value.length - point - 1
+}
+
+/** Pads a canonical decimal to `scale` digits. It never rounds: more digits than that stay. */
+export function withScale(value: string, scale: number | undefined): string {
+  const digits = fractionDigits(value)
+  if (!scale || digits >= scale) return value
+  return (digits === 0 ? `${value}.` : value) + '0'.repeat(scale - digits)
+}
+
+/** Whether a double is sure to hold the digits that were written for it. */
+export function isExact(value: number): boolean {
+  if (Number.isInteger(value)) return Number.isSafeInteger(value)
+  return Number.isFinite(value) && Number(value.toPrecision(15)) === value
+}
+
+export function fitsInt64(digits: string): boolean {
+  return digits.length < 19 || BigInt.asIntN(64, BigInt(digits)) === BigInt(digits)
+}
+
+export function compareDecimals(left: string, right: string): number {
+  const scale = Math.max(fractionDigits(left), fractionDigits(right))
+  const [a, b] = [left, right].map((value) => BigInt(withScale(value, scale).replace('.', '')))
+  return a === b ? 0 : a! < b! ? -1 : 1
+}

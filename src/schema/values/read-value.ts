@@ -1,0 +1,112 @@
+import type { Ident } from '../../auth/ident.js'
+import { pointerTo } from '../../errors/pointer.js'
+import type { Problems } from '../../errors/problems.js'
+import { quote } from '../../errors/refusal.js'
+import { didYouMean } from '../../errors/suggest.js'
+import { isPlainObject } from '../../plain-object.js'
+import type { DefaultValue } from '../definition.js'
+import type { Member, ValueType } from '../model.js'
+import { brokenConstraint } from './constraints.js'
+import { fractionDigits, withScale } from './decimal.js'
+import { isScalar, scalars, type ScalarKind } from './scalars.js'
+
+export interface Reading {
+  problems: Problems
+  /** Passed to the default functions of an object's members. */
+  ident?: Ident
+}
+
+/** Checks a value that is not null, and returns its canonical form. Faults go to `problems`. */
+export function readValue(member: Member, given: unknown, at: string, reading: Reading): unknown {
+  if (!member.value.list) return readItem(member, given, at, reading)
+  if (!Array.isArray(given)) return reject(member, 'must be a list', at, reading)
+  return Array.from(given, (item, index) => readItem(member, item, `${at}/${index}`, reading))
+}
+
+/** Checks an object against its declared members, and returns it under their declared names. */
+export function readMembers(
+  { members = [], spellings }: Pick<ValueType, 'members' | 'spellings'>,
+  given: Record<string, unknown>,
+  at: string,
+  reading: Reading,
+): Record<string, unknown> {
+  const sent = new Map<Member, string>()
+  for (const key of Object.keys(given)) {
+    const member = spellings?.get(key)
+    if (member && !sent.has(member)) sent.set(member, key)
+    else if (member) reject(member, 'is given twice', pointerTo(at, key), reading)
+    else {
+      const names = members.map((each) => each.wireName)
+      const detail = `There is no member ${quote(key)}.${didYouMean(key, names)}`
+      reading.problems.add('unknown-field', detail, pointerTo(at, key))
+    }
+  }
+  const result: Record<string, unknown> = {}
+  for (const member of members) {
+    const key = sent.get(member)
+    const pointer = pointerTo(at, key ?? member.wireName)
+    let value = key === undefined ? undefined : given[key]
+    if (value === undefined || (value === null && member.required)) {
+      value = defaultValue(member.default, reading.ident)
+    }
+    if (value != null) result[member.name] = readValue(member, value, pointer, reading)
+    else if (member.required) {
+      reading.problems.add('required', `"${member.wireName}" is required.`, pointer)
+    } else if (value === null) result[member.name] = null
+  }
+  return result
+}
+
+export function defaultValue(given: DefaultValue | undefined, ident: Ident | undefined): unknown {
+  return typeof given === 'function' ? given({ ident }) : given
+}
+
+function readItem(member: Member, given: unknown, at: string, reading: Reading): unknown {
+  const { kind, members } = member.value
+  if (isScalar(kind)) return readScalar(member, kind, given, at, reading)
+  if (kind === 'object' && !isPlainObject(given)) {
+    return reject(member, 'must be an object', at, reading)
+  }
+  if (members) return readMembers(member.value, given as Record<string, unknown>, at, reading)
+  const complaint = 'must be JSON with finite numbers and well-formed Unicode'
+  return copyJson(given) ?? (given === null ? null : reject(member, complaint, at, reading))
+}
+
+function readScalar(
+  member: Member,
+  kind: ScalarKind,
+  given: unknown,
+  at: string,
+  reading: Reading,
+): unknown {
+  const { scale } = member.value
+  let value = scalars[kind].read(given)
+  if (value === undefined) return reject(member, `must be ${scalars[kind].expected}`, at, reading)
+  if (scale !== undefined) {
+    if (fractionDigits(String(value)) > scale) {
+      return reject(member, `must have at most ${scale} digits after the point`, at, reading)
+    }
+    value = withScale(String(value), scale)
+  }
+  const broken = brokenConstraint(member.value, value)
+  return broken ? reject(member, broken, at, reading) : value
+}
+
+/** A copy as it will come back from storage, or nothing if storing would change it. */
+function copyJson(given: unknown): unknown {
+  try {
+    const text = JSON.stringify(given, (key, value: unknown) => {
+      if (!key.isWellFormed() || (typeof value === 'string' && !value.isWellFormed())) throw value
+      if (typeof value === 'number' && !Number.isFinite(value)) throw value
+      return value
+    })
+    return JSON.parse(text)
+  } catch {
+    return undefined
+  }
+}
+
+function reject(member: Member, complaint: string, at: string, reading: Reading): undefined {
+  reading.problems.add('invalid-value', `"${member.wireName}" ${complaint}.`, at)
+  return undefined
+}

@@ -1,0 +1,50 @@
+import type { Ident } from '../auth/ident.js'
+import type { Access, AttributeDefinitions } from '../schema/definition.js'
+import type { Ref } from '../schema/model.js'
+import type { LooseResources } from './resources.js'
+
+export interface LooseHookContext {
+  operation: 'create' | 'update' | 'delete'
+  ident: Ident | undefined
+  /** The record as it will be, or is; for a delete, as it was. Before-hooks may change it. */
+  record: Record<string, unknown>
+  /** The record before an update or delete. */
+  previous: Record<string, unknown> | undefined
+  /** What changes in the relationships whose key the record does not hold. */
+  links: Record<string, { added: Ref[]; removed: Ref[] }>
+  /** Trusted, and inside the transaction (except in `afterCommit`). */
+  resources: LooseResources
+}
+
+export type HookName =
+  | 'beforeCreate'
+  | 'afterCreate'
+  | 'beforeUpdate'
+  | 'afterUpdate'
+  | 'beforeDelete'
+  | 'afterDelete'
+  | 'afterCommit'
+
+export type LooseHooks = { [Name in HookName]?: (context: LooseHookContext) => unknown }
+
+export interface LooseActionContext {
+  ident: Ident | undefined
+  /** The addressed record; there is none for an action on the collection. */
+  record: Record<string, unknown> | undefined
+  input: Record<string, unknown>
+  resources: LooseResources
+}
+
+export interface LooseAction {
+  method?: 'POST' | 'GET'
+  on?: 'member' | 'collection'
+  access?: Access
+  input?: AttributeDefinitions
+  description?: string
+  /** Returns a record, a list of records, any other object (sent as `meta`), or nothing. */
+  handler: (context: LooseActionContext) => unknown
+}
+
+/* eslint-disable @typescript-eslint/no-unused-vars */
+export type Hooks<D> = Record<string, LooseHooks>
+export type Actions<D> = Record<string, Record<string, LooseAction | LooseAction['handler']>>
