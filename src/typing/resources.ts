@@ -1,5 +1,19 @@
 import type { Ident } from '../auth/ident.js'
 import type { FilterObject } from '../schema/definition.js'
+import type { Id } from './filters.js'
+import type { Checked, ListOptions, ReadOptions } from './queries.js'
+import type { Result } from './records.js'
+import type {
+  Nothing,
+  RelationshipName,
+  RelationshipOf,
+  Schema,
+  TypeId,
+  View,
+  WritableId,
+} from './schema.js'
+import type { IfWide } from './wide.js'
+import type { ChangedValues, NewValues, Target } from './writes.js'
 
 /** `{ id, type, ...attributes, ...relationships }`, under the declared names. */
 export interface LooseRecord {
@@ -70,3 +84,50 @@ export interface LooseResources {
   /** The same, under the access rules: as an ident, the ident with this id, or anonymously. */
   as(ident: (Partial<Ident> & { id: string }) | string | null | undefined): LooseResources
 }
+
+type EditRelated<S> = <
+  T extends WritableId<S>,
+  Name extends RelationshipName<S, T, { many: true; writable: true }>,
+>(
+  type: T,
+  id: Id,
+  relationship: Name,
+  targets: readonly Target<RelationshipOf<S, T, Name>, 'server'>[],
+) => Promise<void>
+
+export interface TypedResources<D, S> {
+  list<T extends TypeId<S>, const O = Nothing>(
+    type: T,
+    options?: Checked<O, ListOptions<S, T, O> & { page?: ResourcePage }>,
+  ): Promise<ResourceList<Result<S, T, O>>>
+  get<T extends TypeId<S>, const O = Nothing>(
+    type: T,
+    id: Id,
+    options?: Checked<O, ReadOptions<S, T, O>>,
+  ): Promise<Result<S, T, O> | null>
+  create<T extends WritableId<S>, const O = Nothing>(
+    type: T,
+    values: NoInfer<NewValues<S, T, 'server'>>,
+    options?: Checked<O, ReadOptions<S, T, O>>,
+  ): Promise<Result<S, T, O>>
+  update<T extends WritableId<S>, const O = Nothing>(
+    type: T,
+    id: Id,
+    values: NoInfer<ChangedValues<S, T, 'server'>>,
+    options?: Checked<O, ReadOptions<S, T, O>>,
+  ): Promise<Result<S, T, O>>
+  remove(type: WritableId<S>, id: Id): Promise<void>
+  addRelated: EditRelated<S>
+  removeRelated: EditRelated<S>
+  /** Runs `work` in one transaction. */
+  transaction<T>(work: (resources: TypedResources<D, S>) => Promise<T>): Promise<T>
+  /** The same, under the access rules: as an ident, the ident with this id, or anonymously. */
+  as(ident: Parameters<LooseResources['as']>[0]): TypedResources<D, Schema<D, 'public'>>
+}
+
+/** How application code reads and writes records, typed from the datatypes `D`. */
+export type Resources<D, V extends View = 'trusted'> = IfWide<
+  D,
+  LooseResources,
+  TypedResources<D, Schema<D, V>>
+>

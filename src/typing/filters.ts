@@ -1,0 +1,117 @@
+import type { Queryable } from './paths.js'
+import type { AttributesOf, Get, NamesWhere, RelationshipName, RelationshipOf } from './schema.js'
+import type { InputItem } from './values.js'
+
+export type Id = string | number
+
+interface Presence {
+  /** On a to-many, whether it is empty. */
+  null?: boolean
+}
+
+interface Equality<V> extends Presence {
+  eq?: V | null
+  ne?: V | null
+  in?: readonly V[]
+  nin?: readonly V[]
+}
+
+interface Order<V> extends Equality<V> {
+  gt?: V
+  gte?: V
+  lt?: V
+  lte?: V
+}
+
+interface Text<V> extends Order<V> {
+  contains?: string
+  icontains?: string
+  startsWith?: string
+  endsWith?: string
+}
+
+interface Membership<V> extends Presence {
+  has?: V
+}
+
+type Operators<A, V> = A extends { kind: 'string' }
+  ? Text<V>
+  : A extends { kind: 'boolean' | 'binary' }
+    ? Equality<V>
+    : Order<V>
+
+/** A bare value means `eq`, and a list means `in`. */
+type Bare<V> = V | readonly V[] | null
+
+// Below, `K` is every dotted key in the filter at hand. Dotted paths cannot be listed (see
+// paths.ts), so each object offers those of `K` that lead somewhere from where it stands.
+
+type Dotted<Conditions> = {
+  [Path in keyof Conditions as [Conditions[Path]] extends [never] ? never : Path]?: Conditions[Path]
+}
+
+type MemberFilter<M, K extends string> = Dotted<{
+  [Path in NamesWhere<M, Queryable> | K]: MemberCondition<M, Path, K>
+}>
+
+type AttributeCondition<A, K extends string> = A extends { kind: 'object' | 'json' }
+  ? | null
+    | (A extends { list: false; members: infer M extends object }
+        ? Presence & MemberFilter<M, K>
+        : Presence)
+  : A extends { list: true }
+    ? null | Membership<InputItem<A>>
+    : Bare<InputItem<A>> | Operators<A, InputItem<A>>
+
+type MemberCondition<M, Path, K extends string> = Path extends `${infer Name}.${infer Rest}`
+  ? Get<M, Name> extends Queryable & { list: false; members: infer Inner extends object }
+    ? [Get<M, Name>] extends [never]
+      ? never
+      : MemberCondition<Inner, Rest, K>
+    : never
+  : AttributeCondition<Extract<Get<M, Path>, Queryable>, K>
+
+type RelationshipCondition<S, R, K extends string> =
+  | Bare<Id>
+  | ((R extends { many: true } ? Equality<Id> & Membership<Id> : Equality<Id>) &
+      Where<S, Get<R, 'target'>, K>)
+
+type Condition<S, T, Path, K extends string> = Path extends 'id'
+  ? Id | readonly Id[] | Omit<Text<Id>, 'null'>
+  : Path extends RelationshipName<S, T>
+    ? RelationshipCondition<S, RelationshipOf<S, T, Path>, K>
+    : Path extends `${infer Name extends RelationshipName<S, T>}.${infer Rest}`
+      ? Condition<S, Get<RelationshipOf<S, T, Name>, 'target'>, Rest, K>
+      : MemberCondition<AttributesOf<S, T>, Path, K>
+
+interface Logic<S, T, K extends string> {
+  and?: readonly Where<S, T, K>[]
+  or?: readonly Where<S, T, K>[]
+  not?: Where<S, T, K>
+}
+
+type FilterName<S, T> = 'id' | NamesWhere<AttributesOf<S, T>, Queryable> | RelationshipName<S, T>
+
+/** A filter on `T`. */
+export type Where<S, T, K extends string = never> = Logic<S, T, K> & {
+  [Name in FilterName<S, T>]?: Condition<S, T, Name, K>
+} & Dotted<{ [Path in K]: Condition<S, T, Path, K> }>
+
+/** Every dotted key in a filter. One that is declared as a `Where` has been checked already. */
+export type DottedKeys<F> = F extends readonly (infer Item)[]
+  ? DottedKeys<Item>
+  : F extends Date | Uint8Array
+    ? never
+    : F extends object
+      ? [
+          string extends keyof F
+            ? true
+            : 'and' | 'or' | 'not' extends keyof F
+              ? Partial<F> extends F
+                ? true
+                : false
+              : false,
+        ] extends [true]
+        ? never
+        : Extract<keyof F, `${string}.${string}`> | DottedKeys<F[keyof F]>
+      : never

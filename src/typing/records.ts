@@ -1,0 +1,70 @@
+import type {
+  AttributesOf,
+  Flat,
+  Get,
+  NamesWhere,
+  RelationshipName,
+  RelationshipOf,
+  RelationshipsOf,
+} from './schema.js'
+import type { OrNull, Output } from './values.js'
+
+/** A record that was not included. */
+export type Reference<T> = T extends unknown ? { id: string; type: T } : never
+
+export type FieldName<S, T> =
+  NamesWhere<AttributesOf<S, T>, { readable: true }> | RelationshipName<S, T>
+
+/** The fields of `T` that the sparse fieldsets `F` keep. */
+type Kept<F, T> = T extends keyof F
+  ? F[T] extends readonly (infer Name)[]
+    ? Name
+    : string
+  : string
+
+type FirstStep<Path> = Path extends `${infer Name}.${string}` ? Name : Path
+type Below<Path, Name extends string> = Path extends `${Name}.${infer Rest}` ? Rest : never
+
+/** The relationships that have a value when the paths `I` are included. */
+type Linked<S, T, I> =
+  | RelationshipName<S, T, { many: false } | { options: { linkage: 'always' } }>
+  | (RelationshipName<S, T> & FirstStep<I>)
+
+type Present<S, T, I, F> = Extract<
+  NamesWhere<AttributesOf<S, T>, { readable: true }> | Linked<S, T, I>,
+  Kept<F, T>
+>
+
+/** The fields that access rules can take out of a record. */
+type Guarded<S, T> =
+  | NamesWhere<AttributesOf<S, T>, { guarded: true }>
+  | NamesWhere<RelationshipsOf<S, T>, { guarded: true } | { many: false; targetGuarded: true }>
+
+type OneOrMany<R, Value> = R extends { many: true } ? Value[] : OrNull<R, Value>
+
+type FieldValue<S, T, Name extends string, I, F, R = RelationshipOf<S, T, Name>> = [R] extends [
+  never,
+]
+  ? Output<Get<AttributesOf<S, T>, Name>>
+  : Name extends FirstStep<I>
+    ? OneOrMany<R, Shaped<S, Get<R, 'target'>, Below<I, Name>, F>>
+    : OneOrMany<R, Reference<Get<R, 'target'>>>
+
+/** A record of `T`, with the paths `I` included and the sparse fieldsets `F` applied. */
+type Shaped<S, T, I, F> = T extends unknown
+  ? Flat<
+      { id: string; type: T } & {
+        [Name in Exclude<Present<S, T, I, F>, Guarded<S, T>>]: FieldValue<S, T, Name, I, F>
+      } & { [Name in Extract<Present<S, T, I, F>, Guarded<S, T>>]?: FieldValue<S, T, Name, I, F> }
+    >
+  : never
+
+/** The record that a call with the options `O` returns. */
+export type Result<S, T, O> = O extends unknown
+  ? Shaped<
+      S,
+      T,
+      O extends { include: readonly (infer Path)[] } ? Path : never,
+      NonNullable<Get<O, 'fields', object>>
+    >
+  : never

@@ -1,0 +1,145 @@
+// Brings `typeof datatypes` into one regular shape, as `compileModel` does at run time. Every other
+// type in this folder reads that shape, and so knows nothing of shorthands or of who is looking.
+
+/** `trusted` is application code on the server; `public` is anyone under the access rules. */
+export type View = 'trusted' | 'public'
+
+/** `T[K]`, or `Otherwise` where `T` has no such member. */
+export type Get<T, K, Otherwise = never> = T extends unknown
+  ? K extends keyof T
+    ? T[K]
+    : Otherwise
+  : never
+
+/** Shows an intersection as one object in editors and error messages. */
+export type Flat<T> = { [K in keyof T]: T[K] } & {}
+
+export type Nothing = Record<never, never>
+
+type Is<T, Shape> = [T] extends [Shape] ? true : false
+
+/** Each datatype's definition, by id. */
+export type Definitions<D> = D extends readonly (infer T)[]
+  ? { [Each in T as Get<Each, 'id'> & string]: Each }
+  : D
+
+type Expanded<Field> = Field extends string ? { type: Field } : Field
+type Item<Type> = Type extends `${infer Name}[]` ? Name : Type
+type Listed<T> = T extends readonly (infer Each)[] ? Each : T
+
+type Timestamps<T> = T extends { timestamps: true }
+  ? Record<'createdAt' | 'updatedAt', { type: 'date'; readOnly: true; stamped: true }>
+  : Nothing
+
+export type DeclaredAttributes<T> = Get<T, 'attributes', Nothing>
+export type DeclaredRelationships<T> = Get<T, 'relationships', Get<T, 'relationship', Nothing>>
+export type TypeOf<Field> = Listed<Get<Expanded<Field>, 'type'>>
+
+/** The rule for reading, out of whatever has an `access`. */
+type ReadRule<T> = T extends { access: infer Access }
+  ? Access extends { actions: { GET: infer Rule } }
+    ? Rule
+    : keyof Access extends 'actions'
+      ? 'all'
+      : Access
+  : 'all'
+
+/** Whether someone who can read an `Owner` may yet be refused `T`. */
+type Guarded<T, Owner, V> = V extends 'trusted'
+  ? false
+  : ReadRule<T> extends 'all' | Extract<ReadRule<Owner>, 'auth'>
+    ? false
+    : true
+
+type Writable<O, V> = O extends { compute: unknown } | { query: object } | { stamped: true }
+  ? false
+  : [O, V] extends [{ readOnly: true }, 'public']
+    ? false
+    : true
+
+/** Whether a new record must bring a value. A read-only one comes from a hook or the database. */
+type Demanded<O> = O extends { default: unknown } | { readOnly: true }
+  ? false
+  : Is<O, { required: true }>
+
+/** An attribute, a member of an `object`, or an action's input. `O` is its options. */
+export interface Attribute<O, Owner = unknown, V = 'trusted'> {
+  kind: Item<Get<O, 'type', O extends { attributes: object } ? 'object' : 'string'>>
+  list: Is<Get<O, 'type', ''>, `${string}[]`>
+  choices: Listed<Get<O, 'enum'>>
+  members: O extends { attributes: infer Declared } ? Members<Declared> : undefined
+  nullable: O extends { required: true } | { stamped: true } ? false : true
+  demanded: Demanded<O>
+  stored: O extends { compute: unknown } ? false : true
+  readable: [O, V] extends [{ writeOnly: true }, 'public'] ? false : true
+  writable: Writable<O, V>
+  guarded: Guarded<O, Owner, V>
+}
+
+export type Members<Declared, Owner = unknown, V = 'trusted'> = {
+  -readonly [Name in keyof Declared]: Attribute<Expanded<Declared[Name]>, Owner, V>
+}
+
+export interface Relationship<O, Owner, All, V> {
+  options: O
+  target: Item<TypeOf<O>>
+  many: O extends { many: true } | { query: object }
+    ? true
+    : [Extract<TypeOf<O>, `${string}[]`>] extends [never]
+      ? false
+      : true
+  nullable: O extends { required: true } ? false : true
+  demanded: Demanded<O>
+  writable: Writable<O, V>
+  guarded: Guarded<O, Owner, V>
+  /** A to-one has no linkage when its target is hidden from the caller. */
+  targetGuarded: true extends Guarded<Get<All, Item<TypeOf<O>>>, Owner, V> ? true : false
+}
+
+/** The ids of the datatypes that do not exist in this view. */
+type Hidden<All, V> = V extends 'trusted'
+  ? never
+  : { [Id in keyof All]: All[Id] extends { internal: true } ? Id : never }[keyof All]
+
+type Relationships<Declared, Owner, All, V> = {
+  -readonly [
+    Name in keyof Declared as [Item<TypeOf<Declared[Name]>> & Hidden<All, V>] extends [never]
+      ? Name
+      : never
+  ]: Relationship<Expanded<Declared[Name]>, Owner, All, V>
+}
+
+interface ResourceType<T, All, V> {
+  definition: T
+  attributes: Members<Omit<DeclaredAttributes<T>, keyof Timestamps<T>> & Timestamps<T>, T, V>
+  relationships: Relationships<DeclaredRelationships<T>, T, All, V>
+}
+
+/** The datatypes that `V` can see, by id. */
+export type Schema<D, V extends View, All = Definitions<D>> = {
+  [Id in Exclude<keyof All, Hidden<All, V>>]: ResourceType<All[Id], All, V>
+}
+
+// Below, `S` is a schema and `T` is the id of a datatype in it.
+
+export type TypeId<S> = keyof S & string
+export type DefinitionOf<S, T> = Get<Get<S, T>, 'definition'>
+export type AttributesOf<S, T> = Get<Get<S, T>, 'attributes'>
+export type RelationshipsOf<S, T> = Get<Get<S, T>, 'relationships'>
+
+/** The names of the fields that have the given traits. */
+export type NamesWhere<Fields, Traits> = Fields extends unknown
+  ? { [Name in keyof Fields]: Fields[Name] extends Traits ? Name : never }[keyof Fields] & string
+  : never
+
+export type RelationshipName<S, T, Traits = unknown> = NamesWhere<RelationshipsOf<S, T>, Traits>
+
+export type RelationshipOf<S, T, Name> = T extends unknown
+  ? Get<RelationshipsOf<S, T>, Name>
+  : never
+
+/** The datatypes that a relationship leads to: several when it is polymorphic. */
+export type TargetOf<S, T, Name> = Get<RelationshipOf<S, T, Name>, 'target'>
+
+/** The ids of the datatypes whose records can be written. */
+export type WritableId<S> = Exclude<TypeId<S>, NamesWhere<S, { definition: { readOnly: true } }>>
