@@ -1,0 +1,92 @@
+import type { Endpoint } from '../routes/endpoint.js'
+import { actionOperations } from './action-operations.js'
+import { atomicOperations } from './atomic-operations.js'
+import { identOperations, tokenOperations } from './auth-operations.js'
+import type { Json } from './components.js'
+import { idParameter } from './headers.js'
+import { described } from './markdown.js'
+import { finishOperation, type Drafts } from './operation.js'
+import { relatedOperations, relationshipOperations } from './relationship-operations.js'
+import { collectionOperations, memberOperations } from './resource-operations.js'
+import { startScope, type Scope } from './scope.js'
+import type { OpenApiSource } from './source.js'
+
+export type { Exposure, OpenApiSource } from './source.js'
+
+/** An OpenAPI 3.1 document, as plain JSON. */
+export interface OpenApiDocument {
+  openapi: string
+  info: { title: string; version: string; description?: string }
+  servers: { url: string }[]
+  security?: Record<string, string[]>[]
+  tags: { name: string; description?: string }[]
+  paths: Record<string, Record<string, unknown>>
+  components: Record<string, Record<string, Record<string, unknown>>>
+}
+
+const securitySchemes = { bearer: { type: 'http', scheme: 'bearer', bearerFormat: 'JWT' } }
+
+/** Describes the routes that exist. `serverUrl` is the `baseUri` or mount path, and may be empty. */
+export function buildOpenApi(source: OpenApiSource, serverUrl: string): OpenApiDocument {
+  const scope = startScope(source)
+  const { title = 'API', version = '1.0.0', description } = source.info ?? {}
+  const endpoints = source.surface.endpoints.filter((endpoint) => isDescribed(scope, endpoint))
+  const tags = new Map(endpoints.map(tagOf).map((tag) => [tag.name, tag]))
+  const paths = endpoints.map((endpoint) => [endpoint.path, pathItem(scope, endpoint)] as const)
+  return {
+    openapi: '3.1.0',
+    info: { title, version, ...described(description) },
+    servers: [{ url: serverUrl || '/' }],
+    ...(source.secured && { security: [{ bearer: [] }] }),
+    tags: [...tags.values()],
+    paths: Object.fromEntries(paths),
+    components: { ...scope.components.finish(), ...(source.secured && { securitySchemes }) },
+  }
+}
+
+function isDescribed({ exposure }: Scope, endpoint: Endpoint): boolean {
+  if ('relationship' in endpoint) return !exposure.alwaysHidden(endpoint.relationship)
+  return endpoint.kind !== 'openapi' && endpoint.kind !== 'docs'
+}
+
+function tagOf(endpoint: Endpoint): OpenApiDocument['tags'][number] {
+  if ('type' in endpoint) {
+    return { name: endpoint.type.plural, ...described(endpoint.type.description) }
+  }
+  return { name: endpoint.kind === 'operations' ? 'Atomic operations' : 'Authentication' }
+}
+
+function pathItem(scope: Scope, endpoint: Endpoint): Json {
+  const item: Json = {}
+  if ('type' in endpoint && endpoint.path.includes('{id}')) {
+    item.parameters = [idParameter(scope, endpoint.type)]
+  }
+  for (const [method, draft] of Object.entries(draftsFor(scope, endpoint))) {
+    if (!endpoint.methods.includes(method)) continue
+    item[method.toLowerCase()] = finishOperation(scope, draft(), tagOf(endpoint).name)
+  }
+  return item
+}
+
+function draftsFor(scope: Scope, endpoint: Endpoint): Drafts {
+  switch (endpoint.kind) {
+    case 'collection':
+      return collectionOperations(scope, endpoint.type)
+    case 'member':
+      return memberOperations(scope, endpoint.type)
+    case 'related':
+      return relatedOperations(scope, endpoint.relationship)
+    case 'relationship':
+      return relationshipOperations(scope, endpoint.relationship)
+    case 'action':
+      return actionOperations(scope, endpoint.action)
+    case 'operations':
+      return atomicOperations(scope)
+    case 'token':
+      return tokenOperations(scope)
+    case 'ident':
+      return identOperations(scope)
+    default:
+      return {}
+  }
+}

@@ -1,0 +1,42 @@
+import { joinId } from '../schema/ids.js'
+import type { Attribute, Relationship, ResourceType } from '../schema/model.js'
+import type { Json } from './components.js'
+import { exampleUuid, membersExample } from './example-values.js'
+import { mustBeGiven, writableAttributes, writableRelationships, type Scope } from './scope.js'
+
+/** The same in paths and bodies, so that an example of an update agrees with its URL. */
+export function exampleId({ key }: ResourceType): string {
+  return joinId(key.kinds.map((kind) => (kind === 'uuid' ? exampleUuid : '1')))
+}
+
+export function newResourceExample(scope: Scope, type: ResourceType): Json {
+  const attributes = membersExample(writableAttributes(scope, type), (each) => isSafe(scope, each))
+  const links = writableRelationships(scope, type)
+    .filter(mustBeGiven)
+    .map((relationship) => [relationship.wireName, linkageExample(relationship)])
+  return {
+    type: type.wireName,
+    ...(type.key.madeBy === 'client' && { id: exampleId(type) }),
+    ...(Object.keys(attributes).length > 0 && { attributes }),
+    ...(links.length > 0 && { relationships: Object.fromEntries(links) }),
+  }
+}
+
+export function changeExample(scope: Scope, type: ResourceType): Json {
+  const changed = writableAttributes(scope, type).find((each) => isSafe(scope, each))
+  const attributes = changed && membersExample([{ ...changed, required: false }])
+  return { type: type.wireName, id: exampleId(type), ...(attributes && { attributes }) }
+}
+
+export function linkageExample({ edges, many }: Relationship): Json {
+  const { target } = edges[0]!
+  const identifier = { type: target.wireName, id: exampleId(target) }
+  return { data: many ? [identifier] : identifier }
+}
+
+/** Whether any caller can send the same value any number of times. */
+function isSafe({ exposure }: Scope, attribute: Attribute): boolean {
+  const { unique, access, owner } = attribute
+  if (unique || access !== undefined || exposure.mayBeHidden(attribute)) return false
+  return !owner.indexes.some((index) => index.unique && index.fields.includes(attribute))
+}

@@ -1,0 +1,49 @@
+import type { Attribute, Field, Relationship, ResourceType } from '../schema/model.js'
+import { Components, Identifiers } from './components.js'
+import type { OpenApiSource } from './source.js'
+
+/** One document in the making. */
+export interface Scope extends OpenApiSource {
+  readonly components: Components
+  readonly operationIds: Identifiers
+}
+
+export function startScope(source: OpenApiSource): Scope {
+  return { ...source, components: new Components(), operationIds: new Identifiers() }
+}
+
+export function readableAttributes({ exposure }: Scope, type: ResourceType): Attribute[] {
+  return type.attributes.filter((field) => !field.writeOnly && !exposure.alwaysHidden(field))
+}
+
+export function readableRelationships(scope: Scope, type: ResourceType): Relationship[] {
+  const { surface, exposure } = scope
+  return type.relationships.filter((field) => surface.shows(field) && !exposure.alwaysHidden(field))
+}
+
+/** The relationships that an include, a filter or a sort may pass through. */
+export function reachedRelationships(scope: Scope, type: ResourceType): Relationship[] {
+  return readableRelationships(scope, type).filter((field) => scope.surface.reaches(field))
+}
+
+export function writableAttributes(scope: Scope, type: ResourceType): Attribute[] {
+  return type.attributes.filter((field) => isWritable(scope, field))
+}
+
+export function writableRelationships(scope: Scope, type: ResourceType): Relationship[] {
+  return type.relationships.filter((each) => scope.surface.shows(each) && isWritable(scope, each))
+}
+
+function isWritable({ exposure }: Scope, field: Field): boolean {
+  if (field.readOnly) return false
+  return !exposure.alwaysHidden(field) || (field.kind === 'attribute' && field.writeOnly)
+}
+
+/** Whether a new record cannot do without a value. */
+export function mustBeGiven(field: Pick<Field, 'required' | 'default'>): boolean {
+  return field.required && field.default === undefined
+}
+
+export function targetsOf(relationship: Relationship): ResourceType[] {
+  return relationship.edges.map((edge) => edge.target)
+}

@@ -1,0 +1,28 @@
+import type { Limits } from '../options/limits.js'
+import type { Options } from '../options/options.js'
+import type { Surface } from '../routes/surface.js'
+import type { Field, Model, ResourceType } from '../schema/model.js'
+import type { Capabilities } from '../stores/store.js'
+
+export type RecordAction = 'GET' | 'CREATE' | 'UPDATE' | 'DELETE'
+
+/** What the access rules say whoever the caller is. */
+export interface Exposure {
+  mayBeHidden(field: Field): boolean
+  alwaysHidden(field: Field): boolean
+  allowsAnonymous(type: ResourceType, action: RecordAction): boolean
+}
+
+/** All that an OpenAPI document is made from. */
+export interface OpenApiSource {
+  readonly model: Model
+  readonly surface: Surface
+  readonly limits: Limits
+  readonly capabilities: Capabilities
+  readonly info: Options['info']
+  /** Whether bearer tokens are checked. */
+  readonly secured: boolean
+  readonly exposure: Exposure
+  /** The datatype whose records are the idents, if there is one. */
+  readonly identType?: ResourceType
+}
