@@ -1,0 +1,70 @@
+import { PostgresQueryCompiler, sql } from 'kysely'
+import type { Member, ValueType } from '../../schema/model.js'
+import type { Codec, Dialect, Sql, Term } from '../sql/dialect.js'
+import { keyCodec, valueCodec } from './codecs.js'
+
+const same = (value: unknown): unknown => value
+const textColumn = { type: 'text', nullable: true, hasDefault: false }
+
+function cast({ type }: Codec, parameter: Sql, suffix = ''): Sql {
+  return type ? sql`${parameter}::${sql.raw(type + suffix)}` : parameter
+}
+
+function member(column: Sql, path: readonly Member[]): Term {
+  const { value } = path.at(-1)!
+  const location = sql.lit(`{${path.map(({ name }) => `"${name}"`).join()}}`)
+  const raw = sql`((${column}::jsonb #>> ${location}) COLLATE "C")`
+  const codec = valueCodec(value, textColumn, true)
+  return { codec, comparable: codec.comparable(raw) }
+}
+
+/** `foldCollation` is one that knows the letter case of all Unicode, if the server has any. */
+export function postgresDialect({ foldCollation }: { foldCollation?: string }): Dialect {
+  const collate = sql.id(foldCollation ?? 'default')
+  const fold = (text: Sql): Sql => sql`upper(lower(${text} COLLATE ${collate}))`
+  return {
+    compiler: () => new PostgresQueryCompiler(),
+    codec: valueCodec,
+    keyCodec,
+    member,
+    typed: cast,
+    plansSemiJoins: true,
+    lock: (mode, alias) =>
+      sql` FOR ${sql.raw(mode === 'delete' ? '' : 'NO KEY ')}UPDATE OF ${alias}`,
+
+    rows(codecs, rows) {
+      const lists = codecs.map((codec, at) =>
+        cast(
+          codec,
+          rows((all) => all.map((row) => codec.operand(row[at]!))),
+          '[]',
+        ),
+      )
+      const names = sql.join(codecs.map((_, at) => sql.id(`v${at}`)))
+      return sql`SELECT * FROM unnest(${sql.join(lists)}) AS given (${names})`
+    },
+
+    inList({ comparable, codec }, values) {
+      return sql`${comparable} = ANY(${cast(
+        codec,
+        values((all) => all.map(codec.operand)),
+        '[]',
+      )})`
+    },
+
+    matchText(operator, comparable, value) {
+      const [text, part] = [sql`${comparable}::text`, sql`${value(same)}::text`]
+      if (operator === 'contains') return sql`strpos(${text}, ${part}) > 0`
+      if (operator === 'icontains') return sql`strpos(${fold(text)}, ${fold(part)}) > 0`
+      if (operator === 'startsWith') return sql`starts_with(${text}, ${part})`
+      return sql`right(${text}, length(${part})) = ${part}`
+    },
+
+    has(list, item: ValueType, column, value) {
+      if (!column?.array)
+        return sql`${list}::jsonb @> ${value((each) => JSON.stringify([each]))}::jsonb`
+      const codec = valueCodec({ ...item, list: false }, { ...column, array: false }, true)
+      return sql`${cast(codec, value(codec.operand))} = ANY(${cast(codec, list, '[]')})`
+    },
+  }
+}

@@ -1,0 +1,104 @@
+import { fieldPointer } from '../../errors/field-pointer.js'
+import { refusal } from '../../errors/refusal.js'
+import { splitId } from '../../schema/ids.js'
+import type { Field, Ref, ResourceType } from '../../schema/model.js'
+import type { Values } from '../store.js'
+import type { Column, Layout } from './layout.js'
+
+export interface Assignment {
+  readonly column: Column
+  /** Canonical, or null. */
+  readonly value: unknown
+  readonly field?: Field
+}
+
+/** What an insert stores. In a mapped table, fields can share columns with the key. */
+export function insertAssignments(
+  layout: Layout,
+  type: ResourceType,
+  id: string | undefined,
+  values: Values,
+): Assignment[] {
+  const key = layout.key(type)
+  const parts = id === undefined ? [] : splitId(type.key, id)
+  const given = merge([
+    ...parts.map((value, at) => ({ column: key[at]!, value })),
+    ...spread(layout, values),
+  ])
+  const keyed = key.every(({ name }) =>
+    given.some((each) => each.column.name === name && each.value !== null),
+  )
+  if (!keyed && type.key.madeBy === 'client') throw missingId(type)
+  // Clients send null for what they have not set, which here means the database's own default.
+  return given.filter(
+    ({ column: { info }, value }) => value !== null || info.nullable || !info.hasDefault,
+  )
+}
+
+export function missingId(type: ResourceType): Error {
+  return refusal('required', `A new "${type.wireName}" needs an id.`, { pointer: '/data/id' })
+}
+
+/** What an update stores. It never changes the key. */
+export function updateAssignments(
+  layout: Layout,
+  type: ResourceType,
+  ids: readonly string[],
+  values: Values,
+): Assignment[] {
+  const all = merge(spread(layout, values))
+  const isKey = ({ column }: Assignment): boolean => type.key.columns.includes(column.name)
+  for (const { column, value, field } of all.filter(isKey)) {
+    const at = type.key.columns.indexOf(column.name)
+    // A composite foreign key is cleared by its other columns, and its part of the id stays.
+    const clearedElsewhere =
+      value === null && all.some((each) => each.field === field && !isKey(each))
+    if (clearedElsewhere || ids.every((id) => splitId(type.key, id)[at] === String(value))) continue
+    throw invalid(field!, 'is part of the id, and cannot be changed')
+  }
+  return all.filter((assignment) => !isKey(assignment))
+}
+
+export function encode({ column: { codec }, value, field }: Assignment): unknown {
+  if (value === null) return null
+  const complaint = codec.refuses?.(value)
+  if (!complaint) return codec.encode(value)
+  if (field) throw invalid(field, complaint)
+  throw refusal('invalid-value', `The id ${complaint}.`, { pointer: '/data/id' })
+}
+
+function spread(layout: Layout, values: Values): Assignment[] {
+  const assignments: Assignment[] = []
+  for (const [field, value] of values) {
+    if (field.kind === 'attribute') {
+      assignments.push({ column: layout.attribute(field), value, field })
+      continue
+    }
+    const ref = value as Ref | null
+    for (const edge of field.edges) {
+      const parts = ref?.type === edge.target.id ? splitId(edge.target.key, ref.id) : []
+      layout.foreignKey(edge).forEach((column, at) => {
+        assignments.push({ column, value: parts[at] ?? null, field })
+      })
+    }
+  }
+  return assignments
+}
+
+function merge(assignments: readonly Assignment[]): Assignment[] {
+  const byColumn = new Map<string, Assignment>()
+  for (const next of assignments) {
+    const first = byColumn.get(next.column.name)
+    if (!first || first.value === null) byColumn.set(next.column.name, next)
+    else if (next.value !== null && String(next.value) !== String(first.value)) {
+      throw invalid(next.field!, `must agree with "${first.field?.wireName ?? 'id'}"`)
+    }
+  }
+  return [...byColumn.values()]
+}
+
+function invalid(field: Field, complaint: string): Error {
+  return refusal('invalid-value', `"${field.wireName}" ${complaint}.`, {
+    pointer: fieldPointer(field),
+  })
+}

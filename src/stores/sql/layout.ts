@@ -1,0 +1,86 @@
+import { sql } from 'kysely'
+import type { Attribute, Edge, Field, ResourceType, Table } from '../../schema/model.js'
+import type { Catalog, ColumnInfo } from './connection.js'
+import type { Codec, Dialect, Sql } from './dialect.js'
+
+export interface Column {
+  readonly name: string
+  readonly codec: Codec
+  readonly info: ColumnInfo
+}
+
+export type JoinEdge = Edge & { via: 'join' }
+
+/** Where the model's values are in the database, and how each is kept there. */
+export class Layout {
+  private readonly known = new WeakMap<object, readonly Column[]>()
+
+  constructor(
+    readonly dialect: Dialect,
+    private readonly catalog: Catalog,
+  ) {}
+
+  table(table: Table): Sql {
+    const schema = this.catalog.schemaOf(table)
+    return schema ? sql.id(schema, table.name) : sql.id(table.name)
+  }
+
+  key(type: ResourceType): readonly Column[] {
+    return this.remember(type, () => this.references(type.table, type.key.columns, type))
+  }
+
+  attribute(attribute: Attribute): Column {
+    return this.remember(attribute, () => {
+      const { table } = attribute.owner
+      const info = this.catalog.column(table, attribute.column)
+      const codec = this.dialect.codec(attribute.value, info, table.managed)
+      return [{ name: attribute.column, codec, info }]
+    })[0]!
+  }
+
+  /** The columns that hold the link of a `key` or `foreign` edge. */
+  foreignKey(edge: Edge): readonly Column[] {
+    return this.remember(edge, () => {
+      const { owner } = edge.relationship
+      if (edge.via === 'key') return this.references(owner.table, edge.columns, edge.target)
+      if (edge.via === 'foreign') return this.references(edge.target.table, edge.columns, owner)
+      throw new TypeError(`"${edge.relationship.name}" has no foreign key.`)
+    })
+  }
+
+  join(edge: JoinEdge): { from: readonly Column[]; to: readonly Column[] } {
+    return {
+      from: this.references(edge.table, edge.from, edge.relationship.owner),
+      to: this.references(edge.table, edge.to, edge.target),
+    }
+  }
+
+  /** The columns that are equal where an edge with no join table links two records. */
+  ends(edge: Exclude<Edge, JoinEdge>): { ours: readonly Column[]; theirs: readonly Column[] } {
+    const { owner } = edge.relationship
+    if (edge.via === 'key') return { ours: this.foreignKey(edge), theirs: this.key(edge.target) }
+    if (edge.via === 'foreign') return { ours: this.key(owner), theirs: this.foreignKey(edge) }
+    return {
+      ours: edge.pairs.flatMap((pair) => this.columnsOf(owner, pair.ours)),
+      theirs: edge.pairs.flatMap((pair) => this.columnsOf(edge.target, pair.theirs)),
+    }
+  }
+
+  private columnsOf(type: ResourceType, field: Field | 'id'): readonly Column[] {
+    if (field === 'id') return this.key(type)
+    return field.kind === 'attribute' ? [this.attribute(field)] : this.foreignKey(field.edges[0]!)
+  }
+
+  private references(table: Table, names: readonly string[], { key }: ResourceType): Column[] {
+    return names.map((name, at) => {
+      const info = this.catalog.column(table, name)
+      return { name, info, codec: this.dialect.keyCodec(key.kinds[at]!, info) }
+    })
+  }
+
+  private remember(thing: object, find: () => readonly Column[]): readonly Column[] {
+    let columns = this.known.get(thing)
+    if (!columns) this.known.set(thing, (columns = find()))
+    return columns
+  }
+}

@@ -1,0 +1,101 @@
+import { sql } from 'kysely'
+import { always } from '../../query/condition.js'
+import type { Bound, SortTerm } from '../store.js'
+import { allOf, anyOf, equal, place, TRUE, type Builder, type Source } from './builder.js'
+import { conditionSql, termOf } from './conditions.js'
+import { Violation } from './connection.js'
+import type { Bind, Sql, Term } from './dialect.js'
+import type { JoinEdge } from './layout.js'
+
+/** One expression of an ORDER BY. A sort term on a composite id makes several. */
+export interface OrderKey extends Term {
+  readonly descending: boolean
+  readonly nullable: boolean
+  /** A part of the row's own id, which needs no column of its own for a position. */
+  readonly ownId: boolean
+}
+
+export function orderKeys(builder: Builder, sort: readonly SortTerm[], source: Source): OrderKey[] {
+  return sort.flatMap((term) => {
+    const { operand, descending } = term
+    const plain = isPlain(term)
+    const ownId = plain && operand === 'id'
+    const neverNull =
+      ownId ||
+      (plain && operand !== 'id' && operand.attribute.required && source.type.table.managed)
+    const terms = valueTerms(builder, term, term.steps, source)
+    return terms.map((each) => ({ ...each, descending, nullable: !neverNull, ownId }))
+  })
+}
+
+/** Whether a term is simply a column of the row. */
+export function isPlain({ steps, operand, guard }: SortTerm): boolean {
+  return steps.length === 0 && guard === always && (operand === 'id' || operand.path.length === 0)
+}
+
+function valueTerms(
+  builder: Builder,
+  term: SortTerm,
+  steps: SortTerm['steps'],
+  source: Source,
+): Term[] {
+  const [step, ...rest] = steps
+  if (!step) {
+    const terms = term.operand === 'id' ? source.id : [termOf(builder, term.operand, source)]
+    if (term.guard === always) return [...terms]
+    const guard = conditionSql(builder, term.guard, source)
+    return wrap(terms, (value) => sql`CASE WHEN ${guard} THEN ${value} END`)
+  }
+  const target = builder.source(step.edge.target)
+  const { ours, theirs } = builder.layout.ends(step.edge as Exclude<typeof step.edge, JoinEdge>)
+  const linked = equal(place(target.alias, theirs), place(source.alias, ours))
+  const rows = sql`${builder.from(target.type.table, target.alias)} WHERE ${linked} AND ${conditionSql(builder, step.where, target)}`
+  return wrap(
+    valueTerms(builder, term, rest, target),
+    (value) => sql`(SELECT ${value} FROM ${rows} LIMIT 1)`,
+  )
+}
+
+function wrap(terms: readonly Term[], around: (value: Sql) => Sql): Term[] {
+  return terms.map(({ codec, comparable }) => ({ codec, comparable: around(comparable) }))
+}
+
+export function orderSql({ comparable, descending, nullable }: OrderKey): Sql {
+  if (!nullable) return descending ? sql`${comparable} DESC` : comparable
+  return descending ? sql`${comparable} DESC NULLS FIRST` : sql`${comparable} NULLS LAST`
+}
+
+/**
+ * The rows past a bound, as disjoint conditions on the first key: those that tie on it, those
+ * beyond it, and the nulls. An index can seek to the start of each, but not of their OR.
+ */
+export function rangesPast(
+  builder: Builder,
+  keys: readonly OrderKey[],
+  bound: Bound,
+  bind: Bind<Bound>,
+  at = 0,
+): Sql[] {
+  if (at === bound.position.length) return bound.inclusive ? [TRUE] : []
+  const key = keys[at]
+  if (!key) throw new Violation('value')
+  const { comparable, codec, descending } = key
+  const rest = rangesPast(builder, keys, bound, bind, at + 1)
+  const tied = (tie: Sql): Sql[] => (rest.length > 0 ? [allOf([tie, anyOf(rest)])] : [])
+  const isNull = sql`${comparable} IS NULL`
+  if (bound.position[at] === null) {
+    return [...tied(isNull), ...(descending ? [sql`${comparable} IS NOT NULL`] : [])]
+  }
+  const convert = key.ownId ? codec.operand : codec.fromPosition
+  const value = builder.dialect.typed(
+    codec,
+    bind(({ position }) => convert(position[at]!)),
+  )
+  const ties = tied(sql`${comparable} = ${value}`)
+  if (descending) return [...ties, sql`${comparable} < ${value}`]
+  return [...ties, sql`${comparable} > ${value}`, ...(key.nullable ? [isNull] : [])]
+}
+
+export function reversed(keys: readonly OrderKey[]): OrderKey[] {
+  return keys.map((key) => ({ ...key, descending: !key.descending }))
+}

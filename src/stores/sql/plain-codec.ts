@@ -1,0 +1,43 @@
+import { isScalar, scalars } from '../../schema/values/scalars.js'
+import type { ValueType } from '../../schema/model.js'
+import { canonicalDecimal, fractionDigits, withScale } from '../../schema/values/decimal.js'
+import type { Codec } from './dialect.js'
+
+const same = <T>(value: T): T => value
+
+/** A value that the database keeps, compares and returns as it is. */
+export const plainCodec: Codec = {
+  output: same,
+  decode: same,
+  encode: same,
+  comparable: same,
+  operand: same,
+  position: same,
+  fromPosition: same,
+}
+
+/** A stored number as a decimal of `scale`, without the noise that a double may have added. */
+export function decodeDecimal(raw: unknown, scale: number | undefined): string | null {
+  const exact = canonicalDecimal(String(raw).trim())
+  if (exact === undefined) return null
+  const noisy = typeof raw === 'number' && scale !== undefined && fractionDigits(exact) > scale
+  return withScale(noisy ? canonicalDecimal(raw.toFixed(Math.min(scale, 100)))! : exact, scale)
+}
+
+/** An item of a native array, given as JSON, in its canonical form. */
+export function decodeItem({ kind, scale }: ValueType, item: unknown): unknown {
+  if (item === null || !isScalar(kind)) return item
+  if (kind === 'decimal') return decodeDecimal(item, scale)
+  if (kind === 'binary') return Buffer.from(String(item).slice(2), 'hex').toString('base64')
+  return scalars[kind].read(item) ?? item
+}
+
+/** A mapped column may hold text that is not JSON, which is then served as the text that it is. */
+export function decodeJson(raw: unknown): unknown {
+  if (typeof raw !== 'string') return raw
+  try {
+    return JSON.parse(raw)
+  } catch {
+    return raw
+  }
+}

@@ -1,0 +1,126 @@
+import { sql } from 'kysely'
+import { joinId, splitId } from '../../schema/ids.js'
+import type { Field } from '../../schema/model.js'
+import type { Position, Row, SelectPlan } from '../store.js'
+import { place, type Builder, type Placed, type Source } from './builder.js'
+import { conditionSql } from './conditions.js'
+import type { Sql } from './dialect.js'
+import type { OrderKey } from './ordering.js'
+import type { Scope } from './scope.js'
+
+type Read<T> = (raw: readonly unknown[]) => T
+
+/** The columns of a SELECT. Adding one gives the function that reads it from a result row. */
+export class Projection {
+  readonly columns: Sql[] = []
+
+  add(expression: Sql): number {
+    return this.columns.push(expression) - 1
+  }
+
+  value({ column, codec }: Placed): Read<unknown> {
+    const at = this.add(codec.output(column))
+    return valueReader(at, codec.decode)
+  }
+
+  id(parts: readonly Placed[]): Read<string | null> {
+    const reads = parts.map((part) => this.value(part) as Read<string | null>)
+    return reads.length === 1 ? reads[0]! : compositeReader(reads)
+  }
+}
+
+/** Adds what a plan asks for to `projection`, and returns how to make a `Row` of the result. */
+export function project(
+  builder: Builder,
+  projection: Projection,
+  plan: SelectPlan,
+  { source, parent, reach }: Scope,
+  keys: readonly OrderKey[],
+): Read<Row> {
+  const check = (at: NonNullable<SelectPlan['checks']>[number]): number =>
+    projection.add(sql`CASE WHEN ${conditionSql(builder, at, source, reach)} THEN 1 ELSE 0 END`)
+  const position = (key: OrderKey): number => projection.add(key.codec.position(key.comparable))
+  return rowReader({
+    type: plan.type,
+    id: projection.id(source.id),
+    names: plan.fields.map((field) => field.name),
+    fields: plan.fields.map((field) => projectField(builder, projection, field, source)),
+    parent: parent.length > 0 ? projection.id(parent) : undefined,
+    checks: plan.checks?.length ? plan.checks.map(check) : undefined,
+    position: plan.positions ? keys.filter((key) => !key.ownId).map(position) : undefined,
+  })
+}
+
+function projectField(
+  { layout }: Builder,
+  projection: Projection,
+  field: Field,
+  source: Source,
+): Read<unknown> {
+  if (field.kind === 'attribute') {
+    return projection.value(place(source.alias, [layout.attribute(field)])[0]!)
+  }
+  const ids = field.edges.map((edge) => projection.id(place(source.alias, layout.foreignKey(edge))))
+  return refReader(
+    field.edges.map((edge) => edge.target.id),
+    ids,
+  )
+}
+
+// The readers are cached with their statement. They are made apart from the code above so that
+// their closures do not keep the first plan, its values and its SQL tree alive.
+
+function valueReader(at: number, decode: (raw: unknown) => unknown): Read<unknown> {
+  return (raw) => (raw[at] === null ? null : decode(raw[at]))
+}
+
+function compositeReader(reads: readonly Read<string | null>[]): Read<string | null> {
+  return (raw) => {
+    const parts = reads.map((read) => read(raw))
+    return parts.every((part) => part !== null) ? joinId(parts) : null
+  }
+}
+
+function refReader(types: readonly string[], ids: readonly Read<string | null>[]): Read<unknown> {
+  return (raw) => {
+    for (let at = 0; at < ids.length; at++) {
+      const id = ids[at]!(raw)
+      if (id !== null) return { type: types[at], id }
+    }
+    return null
+  }
+}
+
+interface RowParts {
+  type: SelectPlan['type']
+  id: Read<string | null>
+  names: readonly string[]
+  fields: readonly Read<unknown>[]
+  parent: Read<string | null> | undefined
+  checks: readonly number[] | undefined
+  position: readonly number[] | undefined
+}
+
+function rowReader({
+  type,
+  id: readId,
+  names,
+  fields: reads,
+  parent,
+  checks,
+  position,
+}: RowParts): Read<Row> {
+  return (raw) => {
+    const id = readId(raw)!
+    const fields: Record<string, unknown> = {}
+    for (let at = 0; at < reads.length; at++) fields[names[at]!] = reads[at]!(raw)
+    return {
+      id,
+      fields,
+      parent: parent?.(raw) ?? undefined,
+      checks: checks?.map((at) => Number(raw[at]) === 1),
+      position: position?.map((at) => raw[at]).concat(splitId(type.key, id)) as
+        Position | undefined,
+    }
+  }
+}

@@ -1,0 +1,95 @@
+import { sql } from 'kysely'
+import { always, type Condition } from '../../query/condition.js'
+import type { CountPlan, SelectPlan } from '../store.js'
+import { equal, place, type Builder, type Placed, type Source } from './builder.js'
+import { conditionSql, type Reach } from './conditions.js'
+import type { Sql } from './dialect.js'
+import type { JoinEdge } from './layout.js'
+import { isPlain } from './ordering.js'
+
+/** The rows that a plan is about, before any order or page. */
+export interface Scope {
+  readonly source: Source
+  readonly from: Sql
+  readonly where: readonly Sql[]
+  /** Where the parent's id is read from; empty with no parents. */
+  readonly parent: readonly Placed[]
+  /** Whether `from` is more than the datatype's own table. */
+  readonly joined: boolean
+  readonly reach: Reach
+}
+
+type Origin = Pick<Scope, 'source' | 'from' | 'parent' | 'joined'>
+
+export function scopeOf(builder: Builder, plan: CountPlan & Partial<SelectPlan>): Scope {
+  const origin = originOf(builder, plan)
+  const reach = namesOneId(plan.where) ? 'one' : 'many'
+  const where =
+    plan.where === always ? [] : [conditionSql(builder, plan.where, origin.source, reach)]
+  if (plan.parents) where.unshift(amongParents(builder, plan, origin.parent))
+  return { ...origin, where, reach }
+}
+
+function namesOneId(where: Condition): boolean {
+  if (where.kind === 'and') return where.conditions.some(namesOneId)
+  return where.kind === 'compare' && where.operand === 'id' && where.operator === 'eq'
+}
+
+function amongParents(builder: Builder, plan: CountPlan, parent: readonly Placed[]): Sql {
+  const { edge, ids } = plan.parents!
+  const { key } = edge.relationship.owner
+  if (ids.length === 1) {
+    return builder.idIs(
+      parent,
+      key,
+      builder.bindTo(plan, (each) => each.parents!.ids[0]!),
+    )
+  }
+  return builder.idIn(
+    parent,
+    key,
+    builder.bindTo(plan, (each) => each.parents!.ids),
+  )
+}
+
+function originOf(builder: Builder, plan: CountPlan & Partial<SelectPlan>): Origin {
+  const source = builder.source(plan.type)
+  const from = builder.from(plan.type.table, source.alias)
+  const edge = plan.parents?.edge
+  if (!edge) return { source, from, parent: [], joined: false }
+  if (edge.via === 'join') return throughJoin(builder, plan, edge, source)
+  const { ours, theirs } = builder.layout.ends(edge)
+  const linked = place(source.alias, theirs)
+  if (edge.via === 'foreign') return { source, from, parent: linked, joined: false }
+  const owner = builder.source(edge.relationship.owner)
+  const on = equal(linked, place(owner.alias, ours))
+  const both = sql`${builder.from(owner.type.table, owner.alias)} JOIN ${from} ON ${on}`
+  return { source, from: both, parent: owner.id, joined: true }
+}
+
+function throughJoin(
+  builder: Builder,
+  plan: CountPlan & Partial<SelectPlan>,
+  edge: JoinEdge,
+  target: Source,
+): Origin {
+  const alias = builder.alias()
+  const { from, to } = builder.layout.join(edge)
+  const parent = place(alias, from)
+  // Read from the links, the id lets their index give the order.
+  const source = { ...target, id: place(alias, to) }
+  let links = builder.from(edge.table, alias)
+  if (!edge.table.managed) {
+    // Nothing says that a mapped table holds each link once.
+    const columns = sql.join([...parent, ...source.id].map(({ column }) => column))
+    links = sql`(SELECT DISTINCT ${columns} FROM ${links} WHERE ${amongParents(builder, plan, parent)}) AS ${sql.id(alias)}`
+  } else if (needsOnlyIds(plan)) return { source, from: links, parent, joined: true }
+  const table = builder.from(plan.type.table, target.alias)
+  const both = sql`${links} JOIN ${table} ON ${equal(target.id, source.id)}`
+  return { source, from: both, parent, joined: true }
+}
+
+function needsOnlyIds({ fields, checks, where, sort = [], lock }: Partial<SelectPlan>): boolean {
+  const byId = sort.every((term) => isPlain(term) && term.operand === 'id')
+  return byId && where === always && !fields?.length && !checks?.length && !lock
+}

@@ -1,0 +1,197 @@
+import type { Edge, ResourceType } from '../../schema/model.js'
+import type { Capabilities, CountPlan, Row, SelectPlan, Values, Writer } from '../store.js'
+import {
+  encode,
+  insertAssignments,
+  missingId,
+  updateAssignments,
+  type Assignment,
+} from './assignments.js'
+import type { Builder, Compiled } from './builder.js'
+import {
+  compileAdvance,
+  compileDelete,
+  compileInsert,
+  compileLink,
+  compileUnlink,
+  compileUpdate,
+  linksOf,
+  type Links,
+} from './changes.js'
+import { Violation, type Connection } from './connection.js'
+import type { JoinEdge } from './layout.js'
+import type { Planned, Planner } from './planner.js'
+import { numberOf } from './shape.js'
+import { explainRead, explainRemove, explainWrite } from './violations.js'
+
+export const sqlCapabilities: Capabilities = {
+  // prettier-ignore
+  operators: [
+    'eq', 'in', 'gt', 'gte', 'lt', 'lte', 'has', 'null',
+    'contains', 'icontains', 'startsWith', 'endsWith',
+  ],
+  logic: true,
+  paths: true,
+  sort: true,
+  paging: 'keyset',
+  counting: true,
+  checks: true,
+  transactions: true,
+  idempotency: true,
+}
+
+const savepoint = { sql: 'SAVEPOINT jsonapi' }
+const rollBack = { sql: 'ROLLBACK TO SAVEPOINT jsonapi' }
+const release = { sql: 'RELEASE SAVEPOINT jsonapi' }
+
+/** Carries out plans on one connection. */
+export class SqlSession implements Writer {
+  constructor(
+    protected readonly planner: Planner,
+    protected readonly connection: Connection,
+  ) {}
+
+  async select(plan: SelectPlan): Promise<Row[]> {
+    try {
+      const planned = this.planner.select(plan)
+      return (await this.run(planned)).map(planned.compiled.read)
+    } catch (fault) {
+      throw explainRead(fault)
+    }
+  }
+
+  async count(plan: CountPlan): Promise<number> {
+    try {
+      return Number((await this.run(this.planner.count(plan)))[0]![0])
+    } catch (fault) {
+      throw explainRead(fault)
+    }
+  }
+
+  async insert(type: ResourceType, id: string | undefined, values: Values): Promise<string> {
+    const assignments = insertAssignments(this.planner.layout, type, id, values)
+    const planned = this.planner.plan(
+      keyOf('insert', type, assignments),
+      assignments.map(encode),
+      (builder) =>
+        compileInsert(
+          builder,
+          type,
+          assignments.map((each) => each.column),
+        ),
+    )
+    const [returned] = await this.write(type, planned)
+    // SQLite lets a key that is not a row id be null.
+    const made = returned ? planned.compiled.readId(returned) : id
+    if (made == null) throw missingId(type)
+    const { sequence } = this.planner.layout.key(type)[0]!.info
+    if (sequence && id !== undefined && type.key.madeBy === 'database') {
+      await this.write(type, this.planner.plan('advance', [sequence, id], compileAdvance))
+    }
+    return made
+  }
+
+  async update(type: ResourceType, ids: readonly string[], values: Values): Promise<void> {
+    const assignments = updateAssignments(this.planner.layout, type, ids, values)
+    if (assignments.length === 0) return
+    const slots = [ids, ...assignments.map(encode)]
+    const planned = this.planner.plan(keyOf('update', type, assignments), slots, (builder) =>
+      compileUpdate(
+        builder,
+        type,
+        assignments.map((each) => each.column),
+      ),
+    )
+    await this.write(type, planned)
+  }
+
+  async remove(type: ResourceType, ids: readonly string[]): Promise<void> {
+    const { layout } = this.planner
+    const from = (key: string, compile: (builder: Builder) => Compiled): Promise<unknown> =>
+      this.run(this.planner.plan(`delete ${key}`, [ids], compile))
+    try {
+      for (const [edge, end] of joinEnds(type)) {
+        await from(`${end}${numberOf(edge)}`, (builder) =>
+          compileDelete(builder, edge.table, layout.join(edge)[end], type.key),
+        )
+      }
+      await from(`${numberOf(type)}`, (builder) =>
+        compileDelete(builder, type.table, layout.key(type), type.key),
+      )
+    } catch (fault) {
+      throw explainRemove(fault, type)
+    }
+  }
+
+  link(edge: Edge, id: string, targets: readonly string[]): Promise<void> {
+    return this.changeLinks('link', compileLink, edge as JoinEdge, [id, targets])
+  }
+
+  unlink(edge: Edge, id: string, targets: readonly string[]): Promise<void> {
+    return this.changeLinks('unlink', compileUnlink, edge as JoinEdge, [id, targets])
+  }
+
+  async savepoint<T>(work: () => Promise<T>): Promise<T> {
+    await this.connection.query(savepoint, [])
+    let result: T
+    try {
+      result = await work()
+    } catch (fault) {
+      await this.connection.query(rollBack, [])
+      await this.connection.query(release, [])
+      throw fault
+    }
+    await this.connection.query(release, [])
+    return result
+  }
+
+  private async changeLinks(
+    verb: string,
+    compile: (builder: Builder, links: Links) => Compiled,
+    edge: JoinEdge,
+    slots: unknown[],
+  ): Promise<void> {
+    // A relationship that is its own inverse has a row for each direction.
+    for (const mirrored of edge.inverse === edge.relationship ? [false, true] : [false]) {
+      const planned = this.planner.plan(`${verb}${numberOf(edge)}${mirrored}`, slots, (builder) =>
+        compile(builder, linksOf(builder, edge, mirrored)),
+      )
+      await this.write(edge.relationship.owner, planned)
+    }
+  }
+
+  private async write(type: ResourceType, planned: Planned<Compiled>): Promise<unknown[][]> {
+    try {
+      return await this.run(planned)
+    } catch (fault) {
+      throw explainWrite(fault, type)
+    }
+  }
+
+  private run({ compiled, slots }: Planned<Compiled>): Promise<unknown[][]> {
+    let parameters: unknown[]
+    try {
+      parameters = compiled.bind(slots)
+    } catch (fault) {
+      // Only a forged cursor can hold a value that is not of its column's type.
+      throw new Violation('value', [], fault)
+    }
+    return this.connection.query(compiled.statement, parameters)
+  }
+}
+
+function keyOf(verb: string, type: ResourceType, assignments: readonly Assignment[]): string {
+  return `${verb}${numberOf(type)}\0${assignments.map(({ column }) => column.name).join('\0')}`
+}
+
+/** Each end of a join table that holds ids of `type`, once. */
+function joinEnds(type: ResourceType): [JoinEdge, 'from' | 'to'][] {
+  const isJoin = (edge: Edge): edge is JoinEdge => edge.via === 'join'
+  const ours = type.relationships.flatMap((relationship) => relationship.edges).filter(isJoin)
+  const unseen = (edge: Edge): boolean => !edge.inverse || edge.inverse === edge.relationship
+  const theirs = type.incoming.filter(isJoin).filter(unseen)
+  return [
+    ...ours.map((edge): [JoinEdge, 'from'] => [edge, 'from']),
+    ...theirs.map((edge): [JoinEdge, 'to'] => [edge, 'to']),
+  ]
+}

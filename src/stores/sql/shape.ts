@@ -1,0 +1,97 @@
+import type { Condition, Operand } from '../../query/condition.js'
+import type { Bound, SelectPlan, SortTerm } from '../store.js'
+
+const numbers = new WeakMap<object, number>()
+let lastNumber = 0
+
+/** A short name for a part of the model. */
+export function numberOf(thing: object): number {
+  let number = numbers.get(thing)
+  if (number === undefined) numbers.set(thing, (number = ++lastNumber))
+  return number
+}
+
+/**
+ * A plan, split into what decides its SQL and what is bound to it. Plans with one `key` share a
+ * statement, and have the parts that carry their values at the same places in `slots`.
+ */
+export class Shape {
+  key: string
+  readonly slots: object[]
+
+  constructor(
+    verb: 'select' | 'count',
+    plan: Partial<SelectPlan> & Pick<SelectPlan, 'type' | 'where'>,
+  ) {
+    this.slots = [plan]
+    this.key = `${verb}${numberOf(plan.type)}`
+    for (const field of plan.fields ?? []) this.key += `,${numberOf(field)}`
+    this.condition(plan.where)
+    if (plan.parents) {
+      this.key += `|from${numberOf(plan.parents.edge)}${plan.parents.ids.length === 1 ? '=' : '*'}`
+    }
+    for (const check of plan.checks ?? []) {
+      this.key += '|check'
+      this.condition(check)
+    }
+    for (const term of plan.sort ?? []) this.sortTerm(term)
+    if (plan.after) this.bound('after', plan.after)
+    if (plan.before) this.bound('before', plan.before)
+    const { positions, offset, limit, perParent, lock } = plan
+    this.key += `|${positions ? 'p' : ''}${offset ? 'o' : ''}${limit ?? ''}/${perParent ?? ''}${lock ?? ''}`
+  }
+
+  private condition(condition: Condition): void {
+    this.key += `(${condition.kind}`
+    switch (condition.kind) {
+      case 'constant':
+        this.key += condition.value ? 'T' : 'F'
+        break
+      case 'and':
+      case 'or':
+        for (const each of condition.conditions) this.condition(each)
+        break
+      case 'not':
+        this.condition(condition.condition)
+        break
+      case 'some':
+        this.key += numberOf(condition.edge)
+        this.condition(condition.where)
+        break
+      case 'null':
+        this.operand(condition.operand)
+        break
+      case 'compare':
+        this.operand(condition.operand)
+        // The slot is part of the key: a comparison that one plan uses twice is bound once, so
+        // that plan's statement would be wrong for one with two different values there.
+        this.key += `${condition.operator}@${this.slotOf(condition)}`
+    }
+    this.key += ')'
+  }
+
+  private slotOf(part: object): number {
+    const slot = this.slots.indexOf(part)
+    return slot < 0 ? this.slots.push(part) - 1 : slot
+  }
+
+  private operand(operand: Operand | 'id'): void {
+    if (operand === 'id') this.key += '#'
+    else this.key += `${numberOf(operand.path.at(-1) ?? operand.attribute)}#`
+  }
+
+  private sortTerm({ steps, operand, guard, descending }: SortTerm): void {
+    this.key += descending ? '|desc' : '|asc'
+    for (const step of steps) {
+      this.key += numberOf(step.edge)
+      this.condition(step.where)
+    }
+    this.operand(operand)
+    this.condition(guard)
+  }
+
+  private bound(side: string, { position, inclusive }: Bound): void {
+    this.key += `|${side}${inclusive ? '=' : ''}`
+    for (const value of position) this.key += value === null ? 'n' : 'v'
+  }
+}

@@ -1,0 +1,70 @@
+import { sql, SqliteQueryCompiler } from 'kysely'
+import type { Member } from '../../schema/model.js'
+import type { Scalar } from '../../schema/values/scalars.js'
+import type { Codec, Dialect, Sql, Term } from '../sql/dialect.js'
+import { keyCodec, managedCodec, mappedCodec } from './codecs.js'
+
+/** Text with its case removed. Lower case alone would not do: it leaves "ß" and a final sigma. */
+export function fold(text: unknown): string | null {
+  return text === null ? null : String(text).toLowerCase().toUpperCase()
+}
+
+// Lists travel as one JSON parameter, so that their length is no part of a statement's shape.
+function asJson(codec: Codec, value: Scalar): string {
+  const operand = codec.operand(value)
+  return typeof operand === 'bigint' ? String(operand) : JSON.stringify(operand)
+}
+
+function member(column: Sql, path: readonly Member[], managed: boolean): Term {
+  const { value } = path.at(-1)!
+  const location = sql.lit(`$${path.map(({ name }) => `."${name}"`).join('')}`)
+  let raw = sql`json_extract(${managed ? column : ifValid(column)}, ${location})`
+  if (!value.list && value.kind === 'bigint') raw = sql`CAST(${raw} AS INTEGER)`
+  if (!value.list && value.kind === 'decimal') {
+    raw = sql`iif(instr(${raw}, '.'), rtrim(rtrim(${raw}, '0'), '.'), ${raw})`
+  }
+  const codec = managedCodec(value)
+  return { codec, comparable: codec.comparable(raw) }
+}
+
+const ifValid = (json: Sql): Sql => sql`iif(json_valid(${json}), ${json}, NULL)`
+const same = (value: unknown): unknown => value
+
+export const sqliteDialect: Dialect = {
+  compiler: () => new SqliteQueryCompiler(),
+  codec: (value, column, managed) => (managed ? managedCodec(value) : mappedCodec(value, column)),
+  keyCodec,
+  member,
+  typed: (_codec, parameter) => parameter,
+  plansSemiJoins: false,
+  // A write transaction already has the whole database to itself.
+  lock: () => sql``,
+
+  rows(codecs, rows) {
+    const row = (values: readonly Scalar[]): string =>
+      `[${values.map((value, at) => asJson(codecs[at]!, value)).join()}]`
+    const columns = codecs.map((_, at) => sql`value ->> ${sql.lit(at)} AS ${sql.id(`v${at}`)}`)
+    const list = rows((all) => `[${all.map(row).join()}]`)
+    return sql`SELECT ${sql.join(columns)} FROM json_each(${list})`
+  },
+
+  inList({ comparable, codec }, values) {
+    const list = values((all) => `[${all.map((value) => asJson(codec, value)).join()}]`)
+    // The plus takes away the value's own affinity, so that the column's applies as it does for `=`.
+    return sql`${comparable} IN (SELECT +value FROM json_each(${list}))`
+  },
+
+  matchText(operator, text, value) {
+    if (operator === 'contains') return sql`instr(${text}, ${value(same)}) > 0`
+    if (operator === 'icontains') return sql`instr(jsonapi_fold(${text}), ${value(fold)}) > 0`
+    if (operator === 'startsWith') return sql`instr(${text}, ${value(same)}) = 1`
+    // As bytes, since substr and length stop at a NUL in text.
+    const ending = sql`CAST(${value(same)} AS BLOB)`
+    return sql`substr(CAST(${text} AS BLOB), -length(${ending})) = ${ending}`
+  },
+
+  has(list, _item, _column, value) {
+    const item = value((given) => (typeof given === 'boolean' ? Number(given) : given))
+    return sql`EXISTS (SELECT 1 FROM json_each(${ifValid(list)}) AS item WHERE item.value = ${item})`
+  },
+}
