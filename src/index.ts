@@ -1,9 +1,12 @@
+export { oidcSource } from './auth/oidc-source.js'
 export { ApiError } from './errors/api-error.js'
 export { defineDatatypes } from './schema/definition.js'
 
 export type { Ident } from './auth/ident.js'
+export type { OidcSourceOptions } from './auth/oidc-source.js'
 export type { ErrorObject } from './errors/api-error.js'
 export type { ErrorCode } from './errors/codes.js'
+export type { AuthRequest, AuthSource, JwtOptions, TokenClient } from './options/auth-options.js'
 export type { Limits } from './options/limits.js'
 export type { Options } from './options/options.js'
 export type { Route, RouteRequest, RouteResponse } from './routes/route.js'
