@@ -18,6 +18,7 @@ export default defineConfig({
   resolve: { alias },
   test: {
     include: ['test/**/*.test.{js,ts}'],
+    globalSetup: 'test/support/global-setup.js',
     testTimeout: 60_000,
     hookTimeout: 120_000,
   },

@@ -1,0 +1,56 @@
+import addFormats from 'ajv-formats'
+import Ajv from 'ajv/dist/2020.js'
+import { hasSharedData, sharedJson } from './shared-data.js'
+
+let validate
+
+/** What is wrong with a response document by the official schema; nothing when it is valid. */
+export function documentFaults(document) {
+  if (!hasSharedData) return []
+  validate ??= compile()
+  if (validate(document)) return repeatedResources(document)
+  return validate.errors.map(({ instancePath, message }) => `${instancePath} ${message}`)
+}
+
+function compile() {
+  const schema = sharedJson('jsonapi-spec/schema.json')
+  allowVersion11(schema.definitions)
+  allowAtomicResults(schema)
+  // Comparing every pair is quadratic; repeatedResources is both quicker and stricter.
+  delete schema.definitions.included.uniqueItems
+  delete schema.definitions.resourceCollection.uniqueItems
+  return addFormats(new Ajv({ strict: false })).compile(schema)
+}
+
+function allowVersion11(definitions) {
+  const link = { $ref: '#/definitions/link' }
+  const uris = { type: 'array', items: { type: 'string', format: 'uri' } }
+  definitions.linkUrl.format = 'uri-reference'
+  definitions.topLevelLinks.properties.describedby = link
+  definitions.errorLinks.properties.type = link
+  definitions.error.properties.source.properties.header = { type: 'string' }
+  Object.assign(definitions.jsonapi.properties, { ext: uris, profile: uris })
+  definitions.resource.properties.lid = { type: 'string' }
+  definitions.resourceIdentifier.properties.lid = { type: 'string' }
+}
+
+function allowAtomicResults(schema) {
+  const { data, meta } = schema.properties
+  const result = { type: 'object', properties: { data, meta }, additionalProperties: false }
+  schema.properties['atomic:results'] = { type: 'array', minItems: 1, items: result }
+  schema.definitions.requiredTopLevelMembers.anyOf.push({ required: ['atomic:results'] })
+}
+
+function repeatedResources({ data, included = [] }) {
+  const primary = [data ?? []].flat()
+  // On a relationship URL the primary data is linkage, and `included` holds what it points at.
+  const objects = primary.filter((item) => item.attributes ?? item.relationships ?? item.links)
+  return [...new Set([...repeats(primary), ...repeats([...objects, ...included])])]
+}
+
+function repeats(resources) {
+  const seen = new Set()
+  return resources
+    .map(({ type, id }) => `${type} ${id} appears twice`)
+    .filter((key) => seen.has(key) || !seen.add(key))
+}
