@@ -13,3 +13,18 @@ export type { Route, RouteRequest, RouteResponse } from './routes/route.js'
 export type { Access, Datatype, Datatypes, Rule } from './schema/definition.js'
 export type { Naming } from './schema/naming.js'
 export type { Store } from './stores/store.js'
+
+// For those who write a store.
+export type { Condition, Operand } from './query/condition.js'
+export type { Edge, Field, Model, Ref, ResourceType } from './schema/model.js'
+export type {
+  Capabilities,
+  CountPlan,
+  Reader,
+  Row,
+  SelectPlan,
+  Session,
+  SortTerm,
+  Values,
+  Writer,
+} from './stores/store.js'
