@@ -1,5 +1,5 @@
 import type { DottedKeys, Where } from './filters.js'
-import type { IncludePath, SortKey } from './paths.js'
+import type { EndOf, IncludePath, SortKey } from './paths.js'
 import type { FieldName } from './records.js'
 import type { Get, TypeId } from './schema.js'
 
@@ -23,4 +23,58 @@ export interface ReadOptions<S, T, O> {
 export interface ListOptions<S, T, O> extends ReadOptions<S, T, O> {
   filter?: Where<S, T, DottedKeys<Get<O, 'filter'>>>
   sort?: readonly SortKey<S, T, Given<Get<O, 'sort'>>>[]
+}
+
+/** The included to-many relationships: each include path, and each path on the way to one. */
+type IncludedMany<S, T, O, Path = Steps<Given<Get<O, 'include'>>>> = Path extends string
+  ? [Extract<EndOf<S, T, Path>, { many: true }>] extends [never]
+    ? never
+    : Path
+  : never
+
+type Steps<Path> = Path extends `${infer Name}.${infer Rest}`
+  ? Name | `${Name}.${Steps<Rest>}`
+  : Path & string
+
+type Reached<S, T, Path> = Get<EndOf<S, T, Path>, 'target'>
+
+/** The keys that the caller wrote are listed too, since an empty type would let any key pass. */
+type ByInclude<S, T, O, Option, Values> = Values & {
+  readonly [Path in Exclude<keyof Get<O, Option, unknown>, IncludedMany<S, T, O>>]?: never
+}
+
+export interface IncludeShaping<S, T, O> {
+  includeFilter?: ByInclude<
+    S,
+    T,
+    O,
+    'includeFilter',
+    {
+      readonly [Path in IncludedMany<S, T, O>]?: Where<
+        S,
+        Reached<S, T, Path>,
+        DottedKeys<Get<Get<O, 'includeFilter'>, Path>>
+      >
+    }
+  >
+  includeSort?: ByInclude<
+    S,
+    T,
+    O,
+    'includeSort',
+    {
+      readonly [Path in IncludedMany<S, T, O>]?: readonly SortKey<
+        S,
+        Reached<S, T, Path>,
+        Given<Get<Get<O, 'includeSort'>, Path>>
+      >[]
+    }
+  >
+  includeLimit?: ByInclude<
+    S,
+    T,
+    O,
+    'includeLimit',
+    { readonly [Path in IncludedMany<S, T, O>]?: number }
+  >
 }

@@ -1,3 +1,4 @@
+import type { Link } from '../client/link.js'
 import type { Id } from './filters.js'
 import type {
   AttributesOf,
@@ -33,7 +34,9 @@ type Names<S, T, Traits> = NamesWhere<AttributesOf<S, T> | RelationshipsOf<S, T>
 
 type Value<S, T, Name, W extends Writer> = Name extends keyof AttributesOf<S, T>
   ? Input<AttributesOf<S, T>[Name]>
-  : Linkage<Get<RelationshipsOf<S, T>, Name>, W>
+  : W extends 'server'
+    ? Linkage<Get<RelationshipsOf<S, T>, Name>, W>
+    : Link<Linkage<Get<RelationshipsOf<S, T>, Name>, W>>
 
 type OwnId<Definition, W> = Definition extends {
   key: { generated: false } | { column: readonly [string, string, ...string[]] }

@@ -1,0 +1,41 @@
+import type { Client } from '../typing/client.js'
+import type { LooseClient } from './loose-client.js'
+import type { ClientOptions, LooseClientOptions } from './options.js'
+import { reads } from './reads.js'
+import { spellingFor } from './spelling.js'
+import { writes } from './writes.js'
+
+const optionNames = [
+  'baseUri',
+  'token',
+  'headers',
+  'fetch',
+  'operationsEndpoint',
+  'naming',
+  'plurals',
+  'datatypes',
+]
+
+/**
+ * Makes a client whose queries and results are typed from the server's datatypes. It needs only
+ * their type, so nothing of the server reaches the browser.
+ *
+ * @example
+ * const client = createClient<typeof datatypes>({ baseUri: 'https://api.example.com', token })
+ * const { data } = await client.list('article', { include: ['author'], sort: ['-views'] })
+ */
+export function createClient<const D = unknown>(options: ClientOptions<D>): Client<D>
+export function createClient(given: object): unknown {
+  const options = checked(given as LooseClientOptions)
+  const spelling = spellingFor(options)
+  return { ...reads(options, spelling), ...writes(options, spelling) } satisfies LooseClient
+}
+
+function checked(options: LooseClientOptions): LooseClientOptions {
+  if (typeof options?.baseUri !== 'string' || /[?#]/.test(options.baseUri)) {
+    throw new TypeError('The client needs a "baseUri": a URL or a path, with no query string.')
+  }
+  const unknown = Object.keys(options).find((name) => !optionNames.includes(name))
+  if (unknown === undefined) return options
+  throw new TypeError(`Unknown option "${unknown}". Use one of: ${optionNames.join(', ')}.`)
+}

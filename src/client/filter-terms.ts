@@ -1,0 +1,63 @@
+import { wireScalar } from '../document/wire-values.js'
+import { isPlainObject } from '../plain-object.js'
+import type { Spelling } from './spelling.js'
+
+export type Term = [name: string, value: string]
+
+const operators = new Set(
+  'eq ne gt gte lt lte in nin contains icontains startsWith endsWith has null'.split(' '),
+)
+
+/** A filter object as query parameters under `name`. What is `undefined` is left out. */
+export function filterTerms(name: string, filter: unknown, spelling: Spelling): Term[] {
+  if (!isPlainObject(filter)) throw new TypeError(`${name} must be an object.`)
+  return group(name, filter, false)
+
+  /** `below` is whether a field has been named: only then can a key be an operator. */
+  function group(name: string, members: object, below: boolean): Term[] {
+    return Object.entries(members).flatMap(([key, value]) => {
+      if (value === undefined) return []
+      if (key === 'and' || key === 'or') return branches(name, key, value)
+      if (key === 'not') return branch(`${name}[not]`, value)
+      if (below && operators.has(key) && !isPlainObject(value)) return operand(name, key, value)
+      // Brackets would let a key that comes from a form say more than a field's name.
+      if (/[[\]]/.test(key)) throw new TypeError(`"${key}" in ${name} is not a field's name.`)
+      const field = `${name}[${spelling.fieldPath(key)}]`
+      return isPlainObject(value) ? group(field, value, true) : bare(field, value)
+    })
+  }
+
+  function branches(name: string, key: 'and' | 'or', list: unknown): Term[] {
+    if (!Array.isArray(list)) throw new TypeError(`${name}[${key}] must be an array.`)
+    if (key === 'or' && list.length === 0) return operand(`${name}[id]`, 'in', [])
+    return list.flatMap((each, at) => branch(`${name}[${key}][${at}]`, each))
+  }
+
+  /** An empty branch holds for every record. Leaving it out would change an `or` or a `not`. */
+  function branch(name: string, members: unknown): Term[] {
+    const terms = filterTerms(name, members, spelling)
+    return terms.length > 0 ? terms : operand(`${name}[id]`, 'nin', [])
+  }
+}
+
+function bare(name: string, value: unknown): Term[] {
+  if (Array.isArray(value)) return operand(name, 'in', value)
+  // The server splits a bare value at its commas, and never splits that of `eq`.
+  const plain = value !== null && /^[^,]+$/.test(termText(name, value))
+  return plain ? [[name, termText(name, value)]] : operand(name, 'eq', value)
+}
+
+function operand(name: string, operator: string, value: unknown): Term[] {
+  const key = `${name}[${operator}]`
+  if (value === null && (operator === 'eq' || operator === 'ne')) {
+    return [[`${name}[null]`, String(operator === 'eq')]]
+  }
+  if (!Array.isArray(value)) return [[key, termText(key, value)]]
+  return value.length === 0 ? [[key, '']] : value.map((item) => [`${key}[]`, termText(key, item)])
+}
+
+export function termText(name: string, value: unknown): string {
+  const scalar = wireScalar(value)
+  if (['string', 'number', 'boolean'].includes(typeof scalar)) return String(scalar)
+  throw new TypeError(`${name} takes a string, a number, a boolean or a date.`)
+}

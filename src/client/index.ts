@@ -1,0 +1,11 @@
+export { ApiError } from '../errors/api-error.js'
+export { createClient } from './create-client.js'
+export { link } from './link.js'
+
+export type { ErrorObject } from '../errors/api-error.js'
+export type { Client } from '../typing/client.js'
+export type { Filter, NewRecord, RecordChanges, RecordOf } from '../typing/client-shapes.js'
+export type { Operation } from '../typing/operations.js'
+export type { Link } from './link.js'
+export type { Page, PageOptions, RequestOptions } from './loose-client.js'
+export type { ClientOptions } from './options.js'

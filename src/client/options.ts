@@ -1,0 +1,21 @@
+import type { NameOptions } from '../document/vocabulary.js'
+import type { NameHints } from '../typing/name-hints.js'
+
+type Token = string | null | undefined
+
+export interface Connection {
+  /** Where the routes are, with any `prefix`. In a browser it may be a path, such as `/api`. */
+  baseUri: string
+  /** The bearer token, or a function that is asked before each request. */
+  token?: Token | (() => Token | Promise<Token>)
+  /** Sent with every request. */
+  headers?: Readonly<Record<string, string>>
+  fetch?: (url: string, init: RequestInit) => Promise<Response>
+  /** As on the server. `/operations` when it is left out. */
+  operationsEndpoint?: string
+}
+
+export type LooseClientOptions = Connection & NameOptions
+
+/** The options of `createClient`, which demand whatever it needs to know of `D` at run time. */
+export type ClientOptions<D = unknown> = Connection & { datatypes?: D } & NoInfer<NameHints<D>>

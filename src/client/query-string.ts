@@ -1,0 +1,63 @@
+import { filterTerms, termText, type Term } from './filter-terms.js'
+import type { LooseQuery, Values } from './loose-client.js'
+import type { Spelling } from './spelling.js'
+
+/** The query string for these options, with its question mark, or nothing. */
+export function queryString(query: LooseQuery, spelling: Spelling): string {
+  const { filter, sort, include, fields, page, includeFilter, includeSort, includeLimit } = query
+  const paths = (name: string, list: readonly string[] = []): Term[] =>
+    list.length > 0 ? [[name, joined(name, list, spelling.fieldPath)]] : []
+  const byPath = <V>(name: string, given: ByKey<V>, terms: Terms<V>): Term[] =>
+    byKey(name, given, spelling.fieldPath, terms)
+  return encode([
+    ...(filter ? filterTerms('filter', filter, spelling) : []),
+    ...paths('sort', sort),
+    ...paths('include', include),
+    ...byKey('fields', fields, spelling.type, (name, list) => [
+      [name, joined(name, list, spelling.field)],
+    ]),
+    ...byPath('includeFilter', includeFilter, (name, each) => filterTerms(name, each, spelling)),
+    ...byPath('includeSort', includeSort, paths),
+    ...byPath('includeLimit', includeLimit, single),
+    ...(typeof page === 'object' ? byKey('page', page ?? {}, String, single) : []),
+    ...(page != null && typeof page !== 'object' ? single('page', page) : []),
+  ])
+}
+
+/** The input of an action that is called with GET. */
+export function inputString(input: Values, spelling: Spelling): string {
+  return encode(
+    byKey('input', input, spelling.field, (name, value) => {
+      if (Array.isArray(value)) return value.flatMap((item) => single(`${name}[]`, item))
+      return value === null ? [] : single(name, value)
+    }),
+  )
+}
+
+type ByKey<V> = Readonly<Record<string, V | undefined>> | undefined
+type Terms<V> = (name: string, value: V) => Term[]
+
+function byKey<V>(
+  name: string,
+  given: ByKey<V>,
+  spell: (key: string) => string,
+  terms: Terms<V>,
+): Term[] {
+  return Object.entries(given ?? {}).flatMap(([key, value]) =>
+    value === undefined ? [] : terms(`${name}[${spell(key)}]`, value),
+  )
+}
+
+function single(name: string, value: unknown): Term[] {
+  return [[name, termText(name, value)]]
+}
+
+function joined(name: string, list: readonly string[], spell: (item: string) => string): string {
+  if (!Array.isArray(list)) throw new TypeError(`${name} must be an array of names.`)
+  return list.map((item) => spell(item)).join(',')
+}
+
+function encode(terms: Term[]): string {
+  const text = terms.map((term) => term.map(encodeURIComponent).join('=')).join('&')
+  return text && `?${text}`
+}

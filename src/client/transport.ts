@@ -1,0 +1,89 @@
+import { errorMembers } from '../document/serialize-errors.js'
+import { ApiError } from '../errors/api-error.js'
+import { isPlainObject } from '../plain-object.js'
+import type { ChangeOptions, CreateOptions } from './loose-client.js'
+import type { Connection } from './options.js'
+import { toJson } from './request-documents.js'
+
+export const jsonApi = 'application/vnd.api+json'
+
+export interface Call {
+  method: string
+  /** From `baseUri` on, with any query string. No URL that a response gave is ever requested. */
+  path: string
+  body?: object
+  mediaType?: string
+  options?: CreateOptions & ChangeOptions
+}
+
+export interface Answer {
+  /** Missing when the response has no body. */
+  document: Record<string, unknown> | undefined
+  headers: Headers
+}
+
+export async function send(connection: Connection, call: Call): Promise<Answer> {
+  const { method, path, body, options: { signal } = {} } = call
+  const url = connection.baseUri.replace(/\/+$/, '') + path
+  const init = { method, signal, body: body && toJson(body) }
+  const headers = await headersFor(connection, call)
+  signal?.throwIfAborted()
+  // Not as a method of `connection`: a browser's `fetch` refuses any other `this`.
+  const { fetch = globalThis.fetch } = connection
+  let response: Response, text: string
+  try {
+    response = await fetch(url, { ...init, headers })
+    text = await response.text()
+  } catch (cause) {
+    signal?.throwIfAborted()
+    const detail = `${method} ${url.split('?')[0]} got no answer.`
+    throw new ApiError({ status: 503, code: 'network-error', detail }, { cause })
+  }
+  const document = readJson(text)
+  if (!response.ok) throw refusal(response, document)
+  if (text !== '' && !document) throw invalidResponse('The response is not a JSON object.')
+  return { document, headers: response.headers }
+}
+
+export function invalidResponse(detail: string, cause?: unknown): ApiError {
+  return new ApiError({ status: 502, code: 'invalid-response', detail }, { cause })
+}
+
+async function headersFor(
+  connection: Connection,
+  { body, mediaType = jsonApi, options = {} }: Call,
+): Promise<Record<string, string>> {
+  const token = typeof connection.token === 'function' ? await connection.token() : connection.token
+  const layers = [
+    { accept: mediaType, 'content-type': body && mediaType },
+    connection.headers,
+    token ? { authorization: `Bearer ${token}` } : {},
+    { 'if-match': options.ifMatch, 'idempotency-key': options.idempotencyKey },
+    options.headers,
+  ]
+  const headers = new Headers()
+  for (const [name, value] of layers.flatMap((layer) => Object.entries(layer ?? {}))) {
+    if (value !== undefined) headers.set(name, value)
+  }
+  return Object.fromEntries(headers)
+}
+
+function readJson(text: string): Record<string, unknown> | undefined {
+  try {
+    const value: unknown = JSON.parse(text)
+    return isPlainObject(value) ? value : undefined
+  } catch {
+    return undefined
+  }
+}
+
+/** A proxy or the host application may answer in a format of its own. */
+function refusal({ status, headers }: Response, document: Answer['document']): ApiError {
+  const listed = Array.isArray(document?.errors) ? document.errors.filter(isPlainObject) : []
+  const errors = listed.map((error) => ({ status, ...errorMembers(error) }))
+  const detail = `The server answered ${status} with no JSON:API errors.`
+  const retryAfter = headers.get('retry-after')
+  return new ApiError(errors.length > 0 ? errors : { status, detail }, {
+    headers: retryAfter === null ? {} : { 'Retry-After': retryAfter },
+  })
+}

@@ -1,0 +1,10 @@
+export { normalize } from './normalize.js'
+export { parse } from './parse.js'
+export { serializeErrors } from './serialize-errors.js'
+export { serialize } from './serialize.js'
+
+export type { Normalized } from './normalize.js'
+export type { Parsed } from './parse.js'
+export type { SerializeOptions } from './serialize.js'
+export type { JsonApiDocument, PlainRecord, ResourceObject } from './shapes.js'
+export type { NameOptions } from './vocabulary.js'

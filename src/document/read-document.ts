@@ -1,0 +1,135 @@
+import type { ErrorObject } from '../errors/api-error.js'
+import { isPlainObject } from '../plain-object.js'
+import type { Links, Meta } from './shapes.js'
+import type { Vocabulary } from './vocabulary.js'
+
+/** What a document says beside its records. */
+export interface Envelope {
+  meta: Meta
+  links: Links
+  /** Only in an error document. */
+  errors?: ErrorObject[]
+}
+
+/** A type under its declared name, with an id, a `lid`, or neither. */
+export interface Identity {
+  id?: string
+  lid?: string
+  type: string
+}
+
+/** What `parse` and `normalize` do differently. */
+export interface Collector {
+  /** The object that takes a resource's fields. */
+  record(identity: Identity): object
+  /** What stands for a resource in a relationship. */
+  reference(identity: Identity): object
+}
+
+type Members = Record<string, unknown>
+
+const at = (place: string, complaint: string): TypeError =>
+  new TypeError(`Not a JSON:API document: ${place} ${complaint}.`)
+
+/** One pass over a document, which never follows a relationship: no chain is too long for it. */
+export function readDocument(
+  given: unknown,
+  vocabulary: Vocabulary,
+  collector: Collector,
+): Envelope & { data: object | object[] | null | undefined } {
+  const document = members(decode(given), 'the top level')
+  const { data, included = [], errors } = document
+  if (!['data', 'errors', 'meta'].some((member) => member in document)) {
+    throw at('the top level', 'needs "data", "errors" or "meta"')
+  }
+  const read = (resource: unknown, place: string): object =>
+    readResource(resource, place, vocabulary, collector)
+  const primary = data === undefined ? undefined : eachOf(data, '/data', read)
+  eachOf(list(included ?? [], '/included'), '/included', read)
+  return {
+    data: primary,
+    meta: members(document.meta ?? {}, '/meta'),
+    links: members(document.links ?? {}, '/links') as Links,
+    ...(errors != null && { errors: list(errors, '/errors') as ErrorObject[] }),
+  }
+}
+
+function decode(given: unknown): unknown {
+  const bytes = given instanceof Uint8Array || given instanceof ArrayBuffer
+  const text = bytes ? new TextDecoder('utf-8', { fatal: true }).decode(given) : given
+  return typeof text === 'string' ? JSON.parse(text.replace(/^\uFEFF/, '')) : text
+}
+
+function readResource(
+  given: unknown,
+  place: string,
+  vocabulary: Vocabulary,
+  collector: Collector,
+): object {
+  const resource = members(given, place)
+  const identity = identify(resource, place, vocabulary)
+  const record = collector.record(identity)
+  const refer = (identifier: unknown, where: string): object =>
+    collector.reference(identify(members(identifier, where), where, vocabulary))
+  for (const [key, value] of fields(resource.attributes, `${place}/attributes`)) {
+    setField(record, ...vocabulary.declaredField(identity.type, key, value))
+  }
+  for (const [key, value] of fields(resource.relationships, `${place}/relationships`)) {
+    const where = `${place}/relationships/${key}`
+    const { data } = members(value, where)
+    if (data === undefined) continue
+    const [name] = vocabulary.declaredField(identity.type, key)
+    setField(record, name, eachOf(data, `${where}/data`, refer))
+  }
+  return identity.lid === undefined && identity.id === undefined
+    ? record
+    : collector.reference(identity)
+}
+
+function identify({ type, id, lid }: Members, place: string, vocabulary: Vocabulary): Identity {
+  if (typeof type !== 'string') throw at(`${place}/type`, 'must be a string')
+  if (id != null && typeof id !== 'string' && typeof id !== 'number') {
+    throw at(`${place}/id`, 'must be a string')
+  }
+  const declared = vocabulary.declaredType(type)
+  if (id != null) return { id: String(id), type: declared }
+  return typeof lid === 'string' ? { lid, type: declared } : { type: declared }
+}
+
+function setField(record: object, name: string, value: unknown): void {
+  // No field may be called this, and none must be able to change which record this is.
+  if (name === 'id' || name === 'type') return
+  // Assigning to `__proto__` would replace the record's prototype.
+  Object.defineProperty(record, name, {
+    value,
+    enumerable: true,
+    writable: true,
+    configurable: true,
+  })
+}
+
+/** JSON:API has readers skip the members that start with "@". */
+function fields(given: unknown, place: string): [string, unknown][] {
+  // PHP writes an empty object as an empty array.
+  if (given == null || (Array.isArray(given) && given.length === 0)) return []
+  return Object.entries(members(given, place)).filter(([key]) => !key.startsWith('@'))
+}
+
+function eachOf<T>(
+  data: unknown,
+  place: string,
+  read: (item: unknown, place: string) => T,
+): T | T[] | null {
+  if (Array.isArray(data)) return data.map((item, index) => read(item, `${place}/${index}`))
+  return data === null ? null : read(data, place)
+}
+
+function members(given: unknown, place: string): Members {
+  if (isPlainObject(given)) return given
+  throw at(place, 'must be an object')
+}
+
+function list(given: unknown, place: string): unknown[] {
+  if (Array.isArray(given)) return given
+  throw at(place, 'must be an array')
+}

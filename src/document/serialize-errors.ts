@@ -1,0 +1,56 @@
+import { ApiError, type ErrorInit, type ErrorObject } from '../errors/api-error.js'
+import { isPlainObject } from '../plain-object.js'
+
+const internal: ErrorInit = { status: 500, code: 'internal-error', title: 'Internal server error' }
+
+/**
+ * Makes an error document of anything: an `ApiError`, error objects, a message, or a list of
+ * these. An unexpected `Error` becomes a 500 that reveals nothing.
+ *
+ * @example
+ * const document = serializeErrors(error)
+ * response.status(Number(document.errors[0].status)).json(document)
+ */
+export function serializeErrors(anything: unknown): { errors: ErrorObject[] } {
+  // Twice, for an `AggregateError` that holds `ApiError`s.
+  const inits = [anything].flat().flatMap(unwrap).flatMap(unwrap).map(toInit)
+  return { errors: new ApiError(inits.length > 0 ? inits : internal).errors }
+}
+
+/** By name, since an application may hold two copies of the class. */
+function unwrap(thing: unknown): unknown[] {
+  const wrapper =
+    isPlainObject(thing) ||
+    thing instanceof AggregateError ||
+    (thing instanceof Error && thing.name === 'ApiError')
+  return wrapper && 'errors' in thing && Array.isArray(thing.errors) ? thing.errors : [thing]
+}
+
+function toInit(thing: unknown): ErrorInit {
+  if (typeof thing === 'string') return { detail: thing }
+  if (thing instanceof Error) return fromError(thing)
+  if (!isPlainObject(thing)) return internal
+  const init = errorMembers(thing)
+  return (init.status ?? init.title ?? init.detail) === undefined ? internal : init
+}
+
+/** Only `http-errors` and Boom say which messages are meant for the caller. */
+function fromError(error: Error): ErrorInit {
+  const { expose, status, isBoom, output } = error as Error & Record<string, unknown>
+  const boom = isBoom === true && isPlainObject(output) ? output.statusCode : undefined
+  const shown = expose === true ? status : boom
+  return typeof shown === 'number' && shown < 500
+    ? { status: shown, detail: error.message }
+    : internal
+}
+
+/** The members that JSON:API gives an error object, where they are of the right type. */
+export function errorMembers(given: Record<string, unknown>): ErrorInit {
+  const texts = ['id', 'status', 'code', 'title', 'detail']
+    .filter((name) => ['string', 'number'].includes(typeof given[name]))
+    .map((name) => [name, String(given[name])])
+  const objects = ['source', 'links', 'meta']
+    .filter((name) => isPlainObject(given[name]))
+    .map((name) => [name, given[name]])
+  return Object.fromEntries([...texts, ...objects])
+}
