@@ -1,0 +1,83 @@
+import type { Datatype } from '../../schema/definition.js'
+import type { Capabilities, Store } from '../store.js'
+import { lacking, type Case } from './case.js'
+import { conditionCases } from './conditions.js'
+import { datatypes } from './fixture.js'
+import { idempotencyCases } from './idempotency.js'
+import { lifecycleCases } from './lifecycle.js'
+import { linkCases } from './links.js'
+import { pagingCases } from './paging.js'
+import { pathCases } from './paths.js'
+import { recordCases } from './records.js'
+import { sortCases } from './sorting.js'
+import { transactionCases } from './transactions.js'
+import { Trial } from './trial.js'
+
+export interface ConformanceOptions {
+  /** What the store declares. A case that needs more is skipped. */
+  capabilities: Capabilities
+  /** Makes a store with no data in it. Each case prepares a store of its own, and closes it. */
+  createStore(datatypes: readonly Datatype[]): Store | Promise<Store>
+}
+
+export interface ConformanceCase {
+  readonly name: string
+  /** Why the case does not apply to this store, or false if it does. */
+  readonly skip: string | false
+  /** Rejects if the store gets it wrong. */
+  readonly run: () => Promise<void>
+}
+
+/**
+ * The cases that check a `Store`, for any test runner.
+ *
+ * @example
+ * import { test } from 'node:test'
+ *
+ * const cases = conformanceCases({ capabilities, createStore: () => memoryStore() })
+ * for (const { name, skip, run } of cases) test(name, { skip }, run)
+ */
+export function conformanceCases(options: ConformanceOptions): ConformanceCase[] {
+  if (
+    !Array.isArray(options?.capabilities?.operators) ||
+    typeof options.createStore !== 'function'
+  ) {
+    throw new TypeError(
+      'conformanceCases takes { capabilities, createStore }: what the store declares, and a function that makes an empty store.',
+    )
+  }
+  const groups = {
+    lifecycle: lifecycleCases(options.capabilities),
+    records: recordCases,
+    links: linkCases,
+    conditions: conditionCases,
+    paths: pathCases,
+    sorting: sortCases,
+    paging: pagingCases,
+    transactions: transactionCases,
+    idempotency: idempotencyCases,
+  }
+  return Object.entries(groups).flatMap(([group, cases]) =>
+    cases.map((each) => {
+      const missing = lacking(options.capabilities, each)
+      return {
+        name: `${group}: ${each.name}`,
+        skip: missing.length > 0 && `needs ${missing.join(', ')}`,
+        run: () => runCase(each, options),
+      }
+    }),
+  )
+}
+
+async function runCase({ run }: Case, options: ConformanceOptions): Promise<void> {
+  const trial = new Trial(await options.createStore(structuredClone(datatypes)))
+  try {
+    await trial.store.prepare(trial.model)
+    await run(trial)
+  } catch (fault) {
+    // The first fault is the one that explains the rest.
+    await Promise.allSettled([trial.store.close()])
+    throw fault
+  }
+  await trial.store.close()
+}
