@@ -1,0 +1,40 @@
+import type { IncomingMessage, ServerResponse } from 'node:http'
+import type { Route } from '../src/index.js'
+import { keepVary, localPath, toIncoming } from './shared/node-http.js'
+import { answer, createRouter } from './shared/router.js'
+
+interface Context {
+  req: IncomingMessage
+  res: ServerResponse
+  request: object
+  originalUrl: string
+  status: number
+  body: unknown
+  set(headers: Record<string, string>): void
+}
+
+type Middleware = (context: Context, next: () => Promise<unknown>) => Promise<unknown>
+
+/**
+ * Turns routes into middleware for Koa 2 and 3. It needs no body parser, and works behind one.
+ *
+ * @example
+ * app.use(toKoa(jsonapi(datatypes)))
+ */
+export function toKoa(routes: readonly Route[]): Middleware {
+  const router = createRouter(routes)
+  return async (context, next) => {
+    const { req, res, originalUrl } = context
+    const match = router(localPath(req))
+    if (!match) return next()
+
+    const parsed = (context.request as { body?: unknown }).body
+    const incoming = toIncoming(req, { originalUrl, body: parsed })
+    const { status, headers, body } = await answer(match, incoming)
+    // Koa guesses a status and a type from the body, so these come after it.
+    context.body = body instanceof Uint8Array ? Buffer.from(body) : (body ?? null)
+    context.status = status
+    keepVary(res, headers)
+    context.set(headers)
+  }
+}

@@ -1,0 +1,48 @@
+import { ApiError, type ErrorCode, type RouteResponse } from '../../src/index.js'
+
+export function errorResponse({ status, headers, errors }: ApiError): RouteResponse {
+  return { statusCode: status, headers, body: { jsonapi: { version: '1.1' }, errors } }
+}
+
+export function methodNotAllowed(method: string, allow: string): ApiError {
+  const detail = `This path does not take ${method}. Use one of ${allow}.`
+  const error = problem(405, 'method-not-allowed', 'Method not allowed', detail)
+  return new ApiError(error, { headers: { allow } })
+}
+
+export function invalidPath(): ApiError {
+  const detail = 'The path is not valid percent-encoded UTF-8. Write a percent sign as %25.'
+  return new ApiError(problem(400, 'invalid-path', 'Invalid path', detail))
+}
+
+export function bodyTooLarge(max: number, limit = 'bodyBytes'): ApiError {
+  const detail = `The request body is too large; the limit "${limit}" is ${max}.`
+  const error = problem(413, 'body-too-large', 'Request body too large', detail)
+  return new ApiError({ ...error, meta: { limit, max } })
+}
+
+export function invalidJson(reason: string): ApiError {
+  const detail = `The request body is not valid JSON: ${reason}`
+  return new ApiError(problem(400, 'invalid-json', 'Invalid JSON', detail))
+}
+
+export function bodyCutShort(): ApiError {
+  return invalidJson('the connection closed before all of it had arrived.')
+}
+
+/** For an adapter that has no host to leave an unknown path to. */
+export function unknownPath(): RouteResponse {
+  const error = problem(404, 'not-found', 'Not found', 'No route has this path.')
+  return errorResponse(new ApiError(error))
+}
+
+/** For an adapter that has no host to leave a handler's fault to. */
+export function unhandledFault(fault: unknown): RouteResponse {
+  console.error(fault)
+  const error = problem(500, 'internal-error', 'Internal server error', 'The request failed.')
+  return errorResponse(new ApiError(error))
+}
+
+function problem(status: number, code: ErrorCode, title: string, detail: string) {
+  return { status, code, title, detail }
+}

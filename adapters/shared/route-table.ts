@@ -1,0 +1,88 @@
+import type { Route } from '../../src/index.js'
+
+/** A route, with the position of each of its parameters among the path's segments. */
+export interface Entry {
+  route: Route
+  params: [name: string, position: number][]
+}
+
+/** A place in the tree of paths. Finding one costs a step per segment, however many routes exist. */
+export interface Place {
+  literals: Map<string, Place>
+  parameter?: Place
+  methods: Map<string, Entry>
+}
+
+export type Segment = { literal: string } | { parameter: string }
+
+export function buildTable(routes: readonly Route[]): Place {
+  checkRoutes(routes)
+  const root = emptyPlace()
+  for (const route of routes) {
+    const params: Entry['params'] = []
+    let place = root
+    for (const [position, segment] of segmentsOf(route).entries()) {
+      if ('parameter' in segment) {
+        params.push([segment.parameter, position])
+        place = place.parameter ??= emptyPlace()
+      } else {
+        if (!place.literals.has(segment.literal)) place.literals.set(segment.literal, emptyPlace())
+        place = place.literals.get(segment.literal)!
+      }
+    }
+    for (const method of [route.method].flat().map((name) => name.toUpperCase())) {
+      if (!place.methods.has(method)) place.methods.set(method, { route, params })
+    }
+  }
+  return root
+}
+
+/** The places with routes that the segments lead to, literal segments before parameters. */
+export function findPlaces(place: Place, segments: string[], at = 0, found: Place[] = []): Place[] {
+  const segment = segments[at]
+  if (segment === undefined) {
+    if (place.methods.size > 0) found.push(place)
+  } else if (segment !== '') {
+    const literal = place.literals.get(decode(segment) ?? segment)
+    if (literal) findPlaces(literal, segments, at + 1, found)
+    if (place.parameter) findPlaces(place.parameter, segments, at + 1, found)
+  }
+  return found
+}
+
+export function segmentsOf({ path }: Route): Segment[] {
+  return path
+    .split('/')
+    .filter(Boolean)
+    .map((text) => {
+      const parameter = /^\{(\w+)\}$/.exec(text)?.[1]
+      if (parameter) return { parameter }
+      if (!/[{}]|^:/.test(text)) return { literal: decode(text) ?? text }
+      throw new TypeError(`Route "${path}": write a parameter as a whole segment, like /a/{id}.`)
+    })
+}
+
+/** Undefined for malformed percent-encoding. */
+export function decode(segment: string): string | undefined {
+  if (!segment.includes('%')) return segment
+  try {
+    return decodeURIComponent(segment)
+  } catch {
+    return undefined
+  }
+}
+
+function emptyPlace(): Place {
+  return { literals: new Map(), methods: new Map() }
+}
+
+function checkRoutes(routes: readonly Route[]): void {
+  if (!Array.isArray(routes)) {
+    throw new TypeError('Expected an array of routes: jsonapi(…), or the `routes` of createApi(…).')
+  }
+  const index = routes.findIndex(
+    (route?: Route) =>
+      !route?.method || typeof route.path !== 'string' || typeof route.handler !== 'function',
+  )
+  if (index >= 0) throw new TypeError(`routes[${index}] needs a method, a path and a handler.`)
+}
