@@ -1,0 +1,115 @@
+import { v7 as uuid } from 'uuid'
+import { quote, refusal } from '../../errors/refusal.js'
+import type { Edge, Ref, ResourceType } from '../../schema/model.js'
+import type { Values, Writer } from '../store.js'
+import { IntegreatReader } from './reader.js'
+import { idOf, idsIn, referencesIn } from './rows.js'
+import type { Item } from './version.js'
+
+interface Change {
+  readonly type: ResourceType
+  readonly item: Item
+  readonly kind: 'create' | 'update' | 'delete'
+}
+
+/** Gathers the changes to an item, so that Integreat gets them as one action. */
+export class IntegreatWriter extends IntegreatReader implements Writer {
+  private readonly pending = new Map<string, Change>()
+
+  async insert(type: ResourceType, id: string | undefined, values: Values): Promise<string> {
+    if (id !== undefined) await this.checkFree(type, id)
+    const item = { id: id ?? uuid(), fields: {} }
+    this.pending.set(`${type.id}/${item.id}`, { type, item, kind: 'create' })
+    this.cache.of(type.id).set(item.id, item)
+    await this.update(type, [item.id], values)
+    return item.id
+  }
+
+  async update(type: ResourceType, ids: readonly string[], values: Values): Promise<void> {
+    for (const id of ids) {
+      const { fields } = await this.draft(type, id)
+      for (const [field, value] of values) {
+        const ref = field.kind === 'relationship' && (value as Ref | null)
+        fields[field.name] = ref ? this.gateway.version.reference(ref.type, ref.id) : value
+      }
+    }
+  }
+
+  async remove(type: ResourceType, ids: readonly string[]): Promise<void> {
+    for (const id of ids) {
+      this.pending.set(`${type.id}/${id}`, { type, item: { id, fields: {} }, kind: 'delete' })
+    }
+  }
+
+  async link(
+    { relationship, target }: Edge,
+    id: string,
+    targets: readonly string[],
+  ): Promise<void> {
+    const { fields } = await this.draft(relationship.owner, id)
+    const present = new Set(idsIn(fields[relationship.name]))
+    const added = [...new Set(targets)]
+      .filter((each) => !present.has(each))
+      .map((each) => this.gateway.version.reference(target.id, each))
+    fields[relationship.name] = [...referencesIn(fields[relationship.name]), ...added]
+  }
+
+  async unlink({ relationship }: Edge, id: string, targets: readonly string[]): Promise<void> {
+    const { fields } = await this.draft(relationship.owner, id)
+    const gone = new Set(targets)
+    const references = referencesIn(fields[relationship.name])
+    fields[relationship.name] = references.filter((each) => !gone.has(idOf(each)!))
+  }
+
+  async flush(): Promise<'done' | 'queued'> {
+    const changes = [...this.pending.values()]
+    this.pending.clear()
+    let queued = false
+    for (const change of changes) queued = (await this.send(change)) || queued
+    return queued ? 'queued' : 'done'
+  }
+
+  private async send({ type, item, kind }: Change): Promise<boolean> {
+    if (kind === 'delete') {
+      const { status } = await this.gateway.write('DELETE', { type: type.id, id: item.id })
+      this.cache.of(type.id).set(item.id, undefined)
+      return status === 'queued'
+    }
+    const now = new Date()
+    if (kind === 'create' && type.fields.has('createdAt')) item.fields.createdAt = now
+    if (type.fields.has('updatedAt')) item.fields.updatedAt = now
+    const payload = this.gateway.version.setPayload(type.id, item, kind === 'create')
+    const { status } = await this.gateway.write('SET', payload)
+    if (status === 'queued') return true
+    // The write has happened, so a source that cannot show it yet must not make it look failed.
+    const stored = await this.gateway.get({ type: type.id, id: item.id }).catch(() => undefined)
+    const fresh = stored?.items.find(({ id }) => id === item.id)
+    const refused = stored?.miss && stored.miss.kind !== 'absent'
+    this.cache.of(type.id).set(item.id, refused ? undefined : (fresh ?? item))
+    return false
+  }
+
+  /** The whole item, to change: a SET replaces what the source has. */
+  private async draft(type: ResourceType, id: string): Promise<Item> {
+    const key = `${type.id}/${id}`
+    const started = this.pending.get(key)
+    if (started) return started.item
+    const { items, miss } = await this.gateway.get({ type: type.id, id, bare: true })
+    const found = items.find((each) => each.id === id)
+    if (!found)
+      throw miss?.error ?? refusal('not-found', `There is no ${type.wireName} ${quote(id)}.`)
+    const item = { id, fields: { ...found.fields } }
+    this.pending.set(key, { type, item, kind: 'update' })
+    this.cache.of(type.id).set(id, item)
+    return item
+  }
+
+  /** A SET would replace an item that has the id already. */
+  private async checkFree(type: ResourceType, id: string): Promise<void> {
+    const lookup = { type: type.id, id }
+    if (!(await this.gateway.version.endpointFor(lookup))) return
+    const { items, miss } = await this.gateway.get(lookup)
+    if (miss?.kind !== 'hidden' && !items.some((item) => item.id === id)) return
+    throw refusal('duplicate', `The id ${quote(id)} is taken.`, { pointer: '/data/id' })
+  }
+}
