@@ -7,12 +7,16 @@ export type Need = Flag | Capabilities['paging'] | Capabilities['operators'][num
 
 export interface Case {
   readonly name: string
-  readonly needs?: readonly Need[]
+  readonly needs: readonly Need[]
   readonly run: (trial: Trial) => Promise<void>
 }
 
+export function storeCase(name: string, needs: readonly Need[], run: Case['run']): Case {
+  return { name, needs, run }
+}
+
 /** What a case needs and a store does not declare. */
-export function lacking(capabilities: Capabilities, { needs = [] }: Case): Need[] {
+export function lacking(capabilities: Capabilities, { needs }: Case): Need[] {
   const { operators, paging, ...flags } = capabilities
   const raised = Object.keys(flags).filter((flag) => flags[flag as Flag])
   const declared = new Set([...operators, paging, ...raised])

@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict'
 import { always, and, idIn, idIs, never, not, or, type Condition } from '../../query/condition.js'
-import type { Case } from './case.js'
+import { storeCase, type Case } from './case.js'
 import { ascending } from './fixture.js'
 import { fillSamples, samplesOf } from './samples.js'
 
@@ -24,129 +24,102 @@ const matchers = {
 const keysOf = <T extends object>(table: T): (keyof T)[] => Object.keys(table) as (keyof T)[]
 
 export const conditionCases: Case[] = [
-  ...keysOf(ranks).map((operator): Case => ({
-    name: `${operator} compares each kind of value as that kind, and is false for null`,
-    needs: [operator],
-    async run(t) {
-      await fillSamples(t)
-      for (const [kind, values] of Object.entries(ascending)) {
-        if (kind === 'boolean' && operator !== 'eq') continue
-        for (const [given, value] of values.entries()) {
-          const ids = samplesOf(kind).filter((_, at) => ranks[operator](at, given))
-          const where = t.compare(`sample.${kind}`, operator, value)
-          await t.finds('sample', where, ids, `${kind} ${operator} ${JSON.stringify(value)}`)
+  ...keysOf(ranks).map((operator) =>
+    storeCase(
+      `${operator} compares each kind of value as that kind, and is false for null`,
+      [operator],
+      async (t) => {
+        await fillSamples(t)
+        for (const [kind, values] of Object.entries(ascending)) {
+          if (kind === 'boolean' && operator !== 'eq') continue
+          for (const [given, value] of values.entries()) {
+            const ids = samplesOf(kind).filter((_, at) => ranks[operator](at, given))
+            const where = t.compare(`sample.${kind}`, operator, value)
+            await t.finds('sample', where, ids, `${kind} ${operator} ${JSON.stringify(value)}`)
+          }
         }
-      }
-    },
-  })),
-  {
-    name: 'in takes a list of each kind of value',
-    needs: ['in'],
-    async run(t) {
-      await fillSamples(t)
-      const even = (_: unknown, at: number): boolean => at % 2 === 0
-      for (const [kind, values] of Object.entries(ascending)) {
-        const where = t.compare(`sample.${kind}`, 'in', values.filter(even))
-        await t.finds('sample', where, samplesOf(kind).filter(even), kind)
-        await t.finds('sample', t.compare(`sample.${kind}`, 'in', []), [], kind)
-      }
-    },
-  },
-  ...keysOf(matchers).map((operator): Case => ({
-    name: `${operator} reads no character as a wildcard, and ${operator === 'icontains' ? 'ignores' : 'minds'} case`,
-    needs: [operator],
-    async run(t) {
-      const records = texts.map((name) => [`<${name}>`, { name }])
-      await t.insert('tag', { ...Object.fromEntries(records), none: {} })
-      for (const part of ['salt', 'Salt', 'åsa ж', '%', '5_', '\\', '.*', '[b]?', '']) {
-        const ids = texts
-          .filter((text) => matchers[operator](text, part))
-          .map((text) => `<${text}>`)
-        await t.finds('tag', t.compare('tag.name', operator, part), ids, part)
-      }
-    },
-  })),
-  {
-    name: 'has looks for a whole item of a list',
-    needs: ['has'],
-    async run(t) {
-      await t.insert('sample', {
-        a: { labels: ['red', 'red'], scores: [1, 20] },
-        b: { labels: ['Red', 'reddish'], scores: [2] },
-        empty: { labels: [], scores: [] },
-        none: {},
-      })
-      await t.finds('sample', t.compare('sample.labels', 'has', 'red'), ['a'])
-      await t.finds('sample', t.compare('sample.scores', 'has', 2), ['b'])
-    },
-  },
-  {
-    name: 'null is true of no empty, false or zero value',
-    needs: ['null'],
-    async run(t) {
-      const a = { string: '', boolean: false, integer: 0, json: 'null', labels: [], place: {} }
-      await t.insert('sample', { a, none: {} })
-      for (const name of Object.keys(a)) {
-        const operand = t.operand(`sample.${name}`)
-        await t.finds('sample', { kind: 'null', operand }, ['none'], name)
-      }
-    },
-  },
-  {
-    name: 'an operand may be a member of an object',
-    needs: ['eq'],
-    async run(t) {
-      const [a, b] = [{ city: 'Oslo', floor: 1 }, { floor: 10 }]
-      await t.insert('sample', { a: { place: a }, b: { place: b }, none: {} })
-      await t.finds('sample', t.compare('sample.place.city', 'eq', 'Oslo'), ['a'])
-      await t.finds('sample', t.compare('sample.place.floor', 'eq', 10), ['b'])
-    },
-  },
-  {
-    name: 'a member is null when it is null, absent, or has no object',
-    needs: ['null'],
-    async run(t) {
-      const [a, b] = [{ city: 'null' }, { city: null }]
-      await t.insert('sample', { a: { place: a }, b: { place: b }, c: { place: {} }, d: {} })
-      const operand = t.operand('sample.place.city')
-      await t.finds('sample', { kind: 'null', operand }, ['b', 'c', 'd'])
-    },
-  },
-  {
-    name: 'and needs all of its conditions, and constants hold',
-    async run(t) {
-      await t.insert('tag', { a: {}, b: {}, c: {} })
-      await t.finds('tag', and(idIn(['a', 'b']), idIn(['b', 'c'])), ['b'])
-      await t.finds('tag', always, ['a', 'b', 'c'])
-      await t.finds('tag', never, [])
-    },
-  },
-  {
-    name: 'or and not nest',
-    needs: ['logic'],
-    async run(t) {
-      await t.insert('tag', { a: {}, b: {}, c: {}, d: {} })
-      const either = or(idIs('a'), idIn(['a', 'b']))
-      await t.finds('tag', either, ['a', 'b'])
-      await t.finds('tag', and(either, not(idIs('a'))), ['b'])
-      await t.finds('tag', not(or(idIs('d'), and(either, idIs('b')))), ['a', 'c'])
-      await t.finds('tag', not(idIn([])), ['a', 'b', 'c', 'd'])
-    },
-  },
-  {
-    name: 'not is the exact complement, so it keeps nulls',
-    needs: ['logic', 'eq'],
-    async run(t) {
-      await t.fillLibrary()
-      const food = t.compare('book.topic', 'eq', 'food')
-      await t.finds('book', not(food), ['b2', 'b5', 'b6'])
-      await t.finds('book', not(or(food, t.compare('book.year', 'eq', 1999))), ['b5', 'b6'])
-    },
-  },
-  {
-    name: 'checks report true or false for each row, and drop none',
-    needs: ['checks', 'eq'],
-    async run(t) {
+      },
+    ),
+  ),
+  storeCase('in takes a list of each kind of value', ['in'], async (t) => {
+    await fillSamples(t)
+    const even = (_: unknown, at: number): boolean => at % 2 === 0
+    for (const [kind, values] of Object.entries(ascending)) {
+      const where = t.compare(`sample.${kind}`, 'in', values.filter(even))
+      await t.finds('sample', where, samplesOf(kind).filter(even), kind)
+      await t.finds('sample', t.compare(`sample.${kind}`, 'in', []), [], kind)
+    }
+  }),
+  ...keysOf(matchers).map((operator) =>
+    storeCase(
+      `${operator} reads no character as a wildcard, and ${operator === 'icontains' ? 'ignores' : 'minds'} case`,
+      [operator],
+      async (t) => {
+        const records = texts.map((name) => [`<${name}>`, { name }])
+        await t.insert('tag', { ...Object.fromEntries(records), none: {} })
+        for (const part of ['salt', 'Salt', 'åsa ж', '%', '5_', '\\', '.*', '[b]?', '']) {
+          const ids = texts
+            .filter((text) => matchers[operator](text, part))
+            .map((text) => `<${text}>`)
+          await t.finds('tag', t.compare('tag.name', operator, part), ids, part)
+        }
+      },
+    ),
+  ),
+  storeCase('has looks for a whole item of a list', ['has'], async (t) => {
+    await t.insert('sample', {
+      a: { labels: ['red', 'red'], scores: [1, 20] },
+      b: { labels: ['Red', 'reddish'], scores: [2] },
+      empty: { labels: [], scores: [] },
+      none: {},
+    })
+    await t.finds('sample', t.compare('sample.labels', 'has', 'red'), ['a'])
+    await t.finds('sample', t.compare('sample.scores', 'has', 2), ['b'])
+  }),
+  storeCase('null is true of no empty, false or zero value', ['null'], async (t) => {
+    const a = { string: '', boolean: false, integer: 0, json: 'null', labels: [], place: {} }
+    await t.insert('sample', { a, none: {} })
+    for (const name of Object.keys(a)) {
+      const operand = t.operand(`sample.${name}`)
+      await t.finds('sample', { kind: 'null', operand }, ['none'], name)
+    }
+  }),
+  storeCase('an operand may be a member of an object', ['eq'], async (t) => {
+    const [a, b] = [{ city: 'Oslo', floor: 1 }, { floor: 10 }]
+    await t.insert('sample', { a: { place: a }, b: { place: b }, none: {} })
+    await t.finds('sample', t.compare('sample.place.city', 'eq', 'Oslo'), ['a'])
+    await t.finds('sample', t.compare('sample.place.floor', 'eq', 10), ['b'])
+  }),
+  storeCase('a member is null when it is null, absent, or has no object', ['null'], async (t) => {
+    const [a, b] = [{ city: 'null' }, { city: null }]
+    await t.insert('sample', { a: { place: a }, b: { place: b }, c: { place: {} }, d: {} })
+    const operand = t.operand('sample.place.city')
+    await t.finds('sample', { kind: 'null', operand }, ['b', 'c', 'd'])
+  }),
+  storeCase('and needs all of its conditions, and constants hold', [], async (t) => {
+    await t.insert('tag', { a: {}, b: {}, c: {} })
+    await t.finds('tag', and(idIn(['a', 'b']), idIn(['b', 'c'])), ['b'])
+    await t.finds('tag', always, ['a', 'b', 'c'])
+    await t.finds('tag', never, [])
+  }),
+  storeCase('or and not nest', ['logic'], async (t) => {
+    await t.insert('tag', { a: {}, b: {}, c: {}, d: {} })
+    const either = or(idIs('a'), idIn(['a', 'b']))
+    await t.finds('tag', either, ['a', 'b'])
+    await t.finds('tag', and(either, not(idIs('a'))), ['b'])
+    await t.finds('tag', not(or(idIs('d'), and(either, idIs('b')))), ['a', 'c'])
+    await t.finds('tag', not(idIn([])), ['a', 'b', 'c', 'd'])
+  }),
+  storeCase('not is the exact complement, so it keeps nulls', ['logic', 'eq'], async (t) => {
+    await t.fillLibrary()
+    const food = t.compare('book.topic', 'eq', 'food')
+    await t.finds('book', not(food), ['b2', 'b5', 'b6'])
+    await t.finds('book', not(or(food, t.compare('book.year', 'eq', 1999))), ['b5', 'b6'])
+  }),
+  storeCase(
+    'checks report true or false for each row, and drop none',
+    ['checks', 'eq'],
+    async (t) => {
       await t.fillLibrary()
       const checks: Condition[] = [t.compare('book.topic', 'eq', 'food'), idIs('b5'), always, never]
       const rows = await t.select('book', { where: idIn(['b1', 'b5']), checks })
@@ -155,5 +128,5 @@ export const conditionCases: Case[] = [
         b5: [false, true, true, false],
       })
     },
-  },
+  ),
 ]

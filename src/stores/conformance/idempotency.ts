@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict'
 import { setTimeout as pause } from 'node:timers/promises'
 import type { IdempotencyRecord } from '../store.js'
-import type { Case } from './case.js'
+import { storeCase, type Case } from './case.js'
 import type { Trial } from './trial.js'
 
 const hour = 3_600_000
@@ -24,48 +24,36 @@ function use(
 }
 
 export const idempotencyCases: Case[] = [
-  {
-    name: 'a key gives back what was saved under it',
-    needs: ['idempotency'],
-    async run(t) {
-      assert.equal(await use(t, 'key', 'first'), undefined)
-      assert.equal(await use(t, 'KEY', 'other'), undefined)
-      assert.deepEqual(await use(t, 'key', 'second'), record('first'))
-      assert.deepEqual(await use(t, 'KEY', 'third'), record('other'))
-    },
-  },
-  {
-    name: 'a key that has expired is free',
-    needs: ['idempotency'],
-    async run(t) {
-      await use(t, 'key', 'first', -hour)
-      assert.equal(await use(t, 'key', 'second'), undefined)
-      assert.deepEqual(await use(t, 'key', 'third'), record('second'))
-    },
-  },
-  {
-    name: 'a key whose work failed is free',
-    needs: ['idempotency'],
-    async run(t) {
-      const fault = new Error('The work failed.')
-      const failing = t.write(async (writer) => {
-        await writer.claimKey!('key', Date.now() + hour)
-        await writer.saveKey!('key', record('undone'))
-        throw fault
-      })
-      await assert.rejects(failing, (thrown) => thrown === fault)
-      assert.equal(await use(t, 'key', 'second'), undefined)
-    },
-  },
-  {
-    name: 'of overlapping claims one wins, and the rest get its record',
-    needs: ['idempotency'],
-    async run(t) {
+  storeCase('a key gives back what was saved under it', ['idempotency'], async (t) => {
+    assert.equal(await use(t, 'key', 'first'), undefined)
+    assert.equal(await use(t, 'KEY', 'other'), undefined)
+    assert.deepEqual(await use(t, 'key', 'second'), record('first'))
+    assert.deepEqual(await use(t, 'KEY', 'third'), record('other'))
+  }),
+  storeCase('a key that has expired is free', ['idempotency'], async (t) => {
+    await use(t, 'key', 'first', -hour)
+    assert.equal(await use(t, 'key', 'second'), undefined)
+    assert.deepEqual(await use(t, 'key', 'third'), record('second'))
+  }),
+  storeCase('a key whose work failed is free', ['idempotency'], async (t) => {
+    const fault = new Error('The work failed.')
+    const failing = t.write(async (writer) => {
+      await writer.claimKey!('key', Date.now() + hour)
+      await writer.saveKey!('key', record('undone'))
+      throw fault
+    })
+    await assert.rejects(failing, (thrown) => thrown === fault)
+    assert.equal(await use(t, 'key', 'second'), undefined)
+  }),
+  storeCase(
+    'of overlapping claims one wins, and the rest get its record',
+    ['idempotency'],
+    async (t) => {
       const names = [...'abcde']
       const found = await Promise.all(names.map((name) => use(t, 'key', name)))
       const winner = names[found.indexOf(undefined)]!
       const expected = names.map((name) => (name === winner ? undefined : record(winner)))
       assert.deepEqual(found, expected)
     },
-  },
+  ),
 ]

@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict'
 import { always, idIn, idIs, some, type Condition } from '../../query/condition.js'
 import type { Edge } from '../../schema/model.js'
-import type { Case } from './case.js'
+import { storeCase, type Case } from './case.js'
 import { ref } from './fixture.js'
 import type { Trial } from './trial.js'
 
@@ -18,126 +18,95 @@ async function leads(
 }
 
 export const linkCases: Case[] = [
-  {
-    name: 'keeps, changes and clears a held to-one',
-    async run(t) {
-      await t.fillLibrary()
-      await t.holds('book', 'b1', { author: ref('person', 'ann') })
-      for (const author of [ref('person', 'cat'), null]) {
-        await t.update('book', ['b1'], { author })
-        await t.holds('book', 'b1', { author })
-      }
-    },
-  },
-  {
-    name: 'finds the records that hold a key',
-    async run(t) {
-      await t.fillLibrary()
-      const author = t.edge('book.author')
-      await t.finds('book', some(author, idIs('bob')), ['b3', 'b4'])
-      await t.finds('book', some(author, idIn(['ann', 'cat'])), ['b1', 'b2', 'b6'])
-    },
-  },
-  {
-    name: 'follows a key from its far end',
-    async run(t) {
-      await t.fillLibrary()
-      const books = t.edge('person.books')
-      await leads(t, books, ['bob', 'cat'], ['bob>b3', 'bob>b4'])
-      await leads(t, books, ['ann', 'bob'], ['ann>b1', 'bob>b4'], idIn(['b1', 'b4', 'b5']))
-      await leads(t, t.edge('person.desk'), ['ann', 'bob'], ['bob>d1'])
-    },
-  },
-  {
-    name: 'tells apart the datatypes of a polymorphic to-one',
-    async run(t) {
-      await t.insert('person', { x: {} })
-      await t.insert('book', { x: {} })
-      const [book, person] = [ref('book', 'x'), ref('person', 'x')]
-      await t.insert('note', { n1: { subject: book }, n2: { subject: person } })
-      await leads(t, t.edge('person.notes'), ['x'], ['x>n2'])
-      await t.finds('note', some(t.edge('note.subject', 'book'), idIs('x')), ['n1'])
-      await t.update('note', ['n1'], { subject: person })
-      await t.holds('note', 'n1', { subject: person })
-      await t.finds('note', some(t.edge('note.subject', 'book'), idIs('x')), [])
-    },
-  },
-  {
-    name: 'gives a row for each link of a many-to-many, from both ends',
-    async run(t) {
-      await t.fillLibrary()
-      const tags = t.edge('book.tags')
-      await leads(t, tags, ['b1', 'b2', 'b3'], ['b1>new', 'b1>old', 'b2>old'])
-      await leads(t, t.edge('tag.books'), ['old'], ['old>b1', 'old>b2'])
-      const parts = { parents: { edge: tags, ids: ['b2'] }, fields: [t.field('tag.name')] }
-      assert.equal((await t.select('tag', parts))[0]?.fields.name, 'Old')
-    },
-  },
-  {
-    name: 'link adds only what is missing, from either end',
-    async run(t) {
-      await t.fillLibrary()
-      await t.link(t.edge('book.tags'), 'b2', ['old', 'rare'])
-      await t.link(t.edge('tag.books'), 'new', ['b1', 'b2'])
-      const links = ['b1>new', 'b1>old', 'b2>new', 'b2>old', 'b2>rare']
-      await leads(t, t.edge('book.tags'), ['b1', 'b2'], links)
-    },
-  },
-  {
-    name: 'unlink removes only the named links, from either end',
-    async run(t) {
-      await t.fillLibrary()
-      await t.unlink(t.edge('book.tags'), 'b1', ['old', 'rare'])
-      await leads(t, t.edge('book.tags'), ['b1', 'b2'], ['b1>new', 'b2>old'])
-      await t.unlink(t.edge('tag.books'), 'old', ['b2'])
-      await leads(t, t.edge('book.tags'), ['b1', 'b2'], ['b1>new'])
-      await t.finds('tag', always, ['new', 'old', 'rare'])
-    },
-  },
-  {
-    name: 'a relationship that is its own inverse links both ways',
-    async run(t) {
-      await t.fillLibrary()
-      const [friends, all] = [t.edge('person.friends'), ['ann', 'bob', 'cat']]
-      await t.link(friends, 'ann', ['ann', 'bob'])
-      await leads(t, friends, all, ['ann>ann', 'ann>bob', 'bob>ann'])
-      await t.unlink(friends, 'bob', ['ann'])
-      await leads(t, friends, all, ['ann>ann'])
-    },
-  },
-  {
-    name: 'other links within one datatype keep their direction',
-    async run(t) {
-      await t.fillLibrary()
-      await t.link(t.edge('person.follows'), 'ann', ['bob'])
-      await leads(t, t.edge('person.follows'), ['ann', 'bob'], ['ann>bob'])
-      await leads(t, t.edge('person.followers'), ['ann', 'bob'], ['bob>ann'])
-      await leads(t, t.edge('person.friends'), ['ann', 'bob'], [])
-    },
-  },
-  {
-    name: 'remove takes the many-to-many links at both ends along',
-    async run(t) {
-      await t.fillLibrary()
-      await t.insert('note', { n1: {} })
-      await t.insert('person', { b1: {} })
-      for (const type of ['book', 'person'])
-        await t.link(t.edge('note.mentions', type), 'n1', ['b1'])
-      await t.remove('book', ['b1'])
-      // A link that was left behind would show again on a new record with the same id.
-      await t.insert('book', { b1: {} })
-      await leads(t, t.edge('book.tags'), ['b1', 'b2'], ['b2>old'])
-      await leads(t, t.edge('note.mentions', 'book'), ['n1'], [])
-      await leads(t, t.edge('note.mentions', 'person'), ['n1'], ['n1>b1'])
-    },
-  },
-  {
-    name: 'a query relationship leads to equal values, and null equals nothing',
-    needs: ['eq'],
-    async run(t) {
+  storeCase('keeps, changes and clears a held to-one', [], async (t) => {
+    await t.fillLibrary()
+    await t.holds('book', 'b1', { author: ref('person', 'ann') })
+    for (const author of [ref('person', 'cat'), null]) {
+      await t.update('book', ['b1'], { author })
+      await t.holds('book', 'b1', { author })
+    }
+  }),
+  storeCase('finds the records that hold a key', [], async (t) => {
+    await t.fillLibrary()
+    const author = t.edge('book.author')
+    await t.finds('book', some(author, idIs('bob')), ['b3', 'b4'])
+    await t.finds('book', some(author, idIn(['ann', 'cat'])), ['b1', 'b2', 'b6'])
+  }),
+  storeCase('follows a key from its far end', [], async (t) => {
+    await t.fillLibrary()
+    const books = t.edge('person.books')
+    await leads(t, books, ['bob', 'cat'], ['bob>b3', 'bob>b4'])
+    await leads(t, books, ['ann', 'bob'], ['ann>b1', 'bob>b4'], idIn(['b1', 'b4', 'b5']))
+    await leads(t, t.edge('person.desk'), ['ann', 'bob'], ['bob>d1'])
+  }),
+  storeCase('tells apart the datatypes of a polymorphic to-one', [], async (t) => {
+    await t.insert('person', { x: {} })
+    await t.insert('book', { x: {} })
+    const [book, person] = [ref('book', 'x'), ref('person', 'x')]
+    await t.insert('note', { n1: { subject: book }, n2: { subject: person } })
+    await leads(t, t.edge('person.notes'), ['x'], ['x>n2'])
+    await t.finds('note', some(t.edge('note.subject', 'book'), idIs('x')), ['n1'])
+    await t.update('note', ['n1'], { subject: person })
+    await t.holds('note', 'n1', { subject: person })
+    await t.finds('note', some(t.edge('note.subject', 'book'), idIs('x')), [])
+  }),
+  storeCase('gives a row for each link of a many-to-many, from both ends', [], async (t) => {
+    await t.fillLibrary()
+    const tags = t.edge('book.tags')
+    await leads(t, tags, ['b1', 'b2', 'b3'], ['b1>new', 'b1>old', 'b2>old'])
+    await leads(t, t.edge('tag.books'), ['old'], ['old>b1', 'old>b2'])
+    const parts = { parents: { edge: tags, ids: ['b2'] }, fields: [t.field('tag.name')] }
+    assert.equal((await t.select('tag', parts))[0]?.fields.name, 'Old')
+  }),
+  storeCase('link adds only what is missing, from either end', [], async (t) => {
+    await t.fillLibrary()
+    await t.link(t.edge('book.tags'), 'b2', ['old', 'rare'])
+    await t.link(t.edge('tag.books'), 'new', ['b1', 'b2'])
+    const links = ['b1>new', 'b1>old', 'b2>new', 'b2>old', 'b2>rare']
+    await leads(t, t.edge('book.tags'), ['b1', 'b2'], links)
+  }),
+  storeCase('unlink removes only the named links, from either end', [], async (t) => {
+    await t.fillLibrary()
+    await t.unlink(t.edge('book.tags'), 'b1', ['old', 'rare'])
+    await leads(t, t.edge('book.tags'), ['b1', 'b2'], ['b1>new', 'b2>old'])
+    await t.unlink(t.edge('tag.books'), 'old', ['b2'])
+    await leads(t, t.edge('book.tags'), ['b1', 'b2'], ['b1>new'])
+    await t.finds('tag', always, ['new', 'old', 'rare'])
+  }),
+  storeCase('a relationship that is its own inverse links both ways', [], async (t) => {
+    await t.fillLibrary()
+    const [friends, all] = [t.edge('person.friends'), ['ann', 'bob', 'cat']]
+    await t.link(friends, 'ann', ['ann', 'bob'])
+    await leads(t, friends, all, ['ann>ann', 'ann>bob', 'bob>ann'])
+    await t.unlink(friends, 'bob', ['ann'])
+    await leads(t, friends, all, ['ann>ann'])
+  }),
+  storeCase('other links within one datatype keep their direction', [], async (t) => {
+    await t.fillLibrary()
+    await t.link(t.edge('person.follows'), 'ann', ['bob'])
+    await leads(t, t.edge('person.follows'), ['ann', 'bob'], ['ann>bob'])
+    await leads(t, t.edge('person.followers'), ['ann', 'bob'], ['bob>ann'])
+    await leads(t, t.edge('person.friends'), ['ann', 'bob'], [])
+  }),
+  storeCase('remove takes the many-to-many links at both ends along', [], async (t) => {
+    await t.fillLibrary()
+    await t.insert('note', { n1: {} })
+    await t.insert('person', { b1: {} })
+    for (const type of ['book', 'person']) await t.link(t.edge('note.mentions', type), 'n1', ['b1'])
+    await t.remove('book', ['b1'])
+    // A link that was left behind would show again on a new record with the same id.
+    await t.insert('book', { b1: {} })
+    await leads(t, t.edge('book.tags'), ['b1', 'b2'], ['b2>old'])
+    await leads(t, t.edge('note.mentions', 'book'), ['n1'], [])
+    await leads(t, t.edge('note.mentions', 'person'), ['n1'], ['n1>b1'])
+  }),
+  storeCase(
+    'a query relationship leads to equal values, and null equals nothing',
+    ['eq'],
+    async (t) => {
       await t.fillLibrary()
       const links = ['b1>b1', 'b1>b3', 'b1>b4', 'b2>b2']
       await leads(t, t.edge('book.similar'), ['b1', 'b2', 'b5'], links)
     },
-  },
+  ),
 ]

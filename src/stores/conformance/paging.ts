@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict'
 import { idIn } from '../../query/condition.js'
 import type { Position, SelectPlan, SortTerm, TokenPage } from '../store.js'
-import type { Case } from './case.js'
+import { storeCase, type Case } from './case.js'
 import { ascending } from './fixture.js'
 import { fillSamples } from './samples.js'
 import type { Trial } from './trial.js'
@@ -34,50 +34,39 @@ async function splits(t: Trial, type: string, sort: SortTerm[]): Promise<void> {
 }
 
 export const pagingCases: Case[] = [
-  {
-    name: 'limit applies after the condition',
-    async run(t) {
-      await t.fillLibrary()
-      assert.equal((await t.ids('book', { limit: 4 })).length, 4)
-      assert.deepEqual(await t.ids('book', { where: idIn(['b4']), limit: 1 }), ['b4'])
-    },
-  },
-  {
-    name: 'a position splits the list in the order of ids',
-    needs: ['keyset'],
-    async run(t) {
-      await t.fillLibrary()
-      await t.insert('ticket', { 9: {}, 10: {}, 100: {} })
-      for (const type of ['book', 'ticket']) await splits(t, type, t.order())
-    },
-  },
-  {
-    name: 'a position splits the list over ties, nulls and each kind of value',
-    needs: ['keyset', 'sort'],
-    async run(t) {
+  storeCase('limit applies after the condition', [], async (t) => {
+    await t.fillLibrary()
+    assert.equal((await t.ids('book', { limit: 4 })).length, 4)
+    assert.deepEqual(await t.ids('book', { where: idIn(['b4']), limit: 1 }), ['b4'])
+  }),
+  storeCase('a position splits the list in the order of ids', ['keyset'], async (t) => {
+    await t.fillLibrary()
+    await t.insert('ticket', { 9: {}, 10: {}, 100: {} })
+    for (const type of ['book', 'ticket']) await splits(t, type, t.order())
+  }),
+  storeCase(
+    'a position splits the list over ties, nulls and each kind of value',
+    ['keyset', 'sort'],
+    async (t) => {
       await t.fillLibrary()
       await splits(t, 'book', t.order('book.topic', '-book.year'))
       await fillSamples(t)
       for (const kind of Object.keys(ascending))
         await splits(t, 'sample', t.order(`sample.${kind}`))
     },
-  },
-  {
-    name: 'a position outlives its row, and rows that come before it',
-    needs: ['keyset'],
-    async run(t) {
-      await t.fillLibrary()
-      const sort = t.order()
-      const after = { position: await positionOf(t, 'b4', sort) }
-      await t.remove('book', ['b4'])
-      await t.insert('book', { a1: {}, a2: {}, b45: {} })
-      assert.deepEqual(await t.ids('book', { sort, after }), ['b45', 'b5', 'b6'])
-    },
-  },
-  {
-    name: 'a bound may be inclusive, or give only the first terms',
-    needs: ['keyset', 'sort'],
-    async run(t) {
+  ),
+  storeCase('a position outlives its row, and rows that come before it', ['keyset'], async (t) => {
+    await t.fillLibrary()
+    const sort = t.order()
+    const after = { position: await positionOf(t, 'b4', sort) }
+    await t.remove('book', ['b4'])
+    await t.insert('book', { a1: {}, a2: {}, b45: {} })
+    assert.deepEqual(await t.ids('book', { sort, after }), ['b45', 'b5', 'b6'])
+  }),
+  storeCase(
+    'a bound may be inclusive, or give only the first terms',
+    ['keyset', 'sort'],
+    async (t) => {
       await t.fillLibrary()
       const sort = t.order('book.year')
       const position = await positionOf(t, 'b3', sort)
@@ -90,71 +79,55 @@ export const pagingCases: Case[] = [
       const tied = { position: year, inclusive: true }
       assert.equal(await list({ after: tied, before: tied }), 'b1 b3')
     },
-  },
-  {
-    name: 'tokens lead through every matching row once, and back',
-    needs: ['token'],
-    async run(t) {
-      await t.fillLibrary()
-      const ids = ['b1', 'b2', 'b4', 'b5', 'b6']
-      const plan = t.plan('book', { where: idIn(ids), limit: 2, sort: t.order() })
-      const page = (token?: unknown): Promise<TokenPage> =>
-        t.read((reader) => reader.selectPage!(plan, token))
-      const idsOf = ({ rows }: TokenPage): string[] => rows.map((row) => row.id)
-      const pages = [await page()]
-      while (pages.at(-1)!.next != null) {
-        assert.ok(pages.length < 10, 'The pages do not end.')
-        pages.push(await page(travelled(pages.at(-1)!.next)))
-      }
-      assert.deepEqual(pages.flatMap(idsOf).toSorted(), ids)
-      for (const [at, { rows, prev }] of pages.entries()) {
-        assert.ok(rows.length <= 2, 'A page is longer than the limit.')
-        if (prev == null) continue
-        assert.ok(at > 0, 'The first page has a "prev".')
-        assert.deepEqual(idsOf(await page(travelled(prev))), idsOf(pages[at - 1]!))
-      }
-    },
-  },
-  {
-    name: 'offset skips rows',
-    needs: ['counting'],
-    async run(t) {
-      await t.fillLibrary()
-      const sort = t.order()
-      assert.deepEqual(await t.ids('book', { sort, offset: 1, limit: 2 }), ['b2', 'b3'])
-      assert.deepEqual(await t.ids('book', { sort, offset: 4 }), ['b5', 'b6'])
-      assert.deepEqual(await t.ids('book', { sort, offset: 6, limit: 2 }), [])
-    },
-  },
-  {
-    name: 'count is the number of rows that select gives',
-    needs: ['counting'],
-    async run(t) {
-      await t.fillLibrary()
-      const count = (type: string, parts?: Partial<SelectPlan>): Promise<number> =>
-        t.read((reader) => reader.count(t.plan(type, parts)))
-      assert.equal(await count('book'), 6)
-      assert.equal(await count('note'), 0)
-      assert.equal(await count('book', { where: idIn(['b1', 'b2', 'absent']) }), 2)
-      assert.equal(
-        await count('book', { parents: { edge: t.edge('person.books'), ids: ['bob'] } }),
-        2,
-      )
-      assert.equal(
-        await count('tag', { parents: { edge: t.edge('book.tags'), ids: ['b1', 'b2'] } }),
-        3,
-      )
-    },
-  },
-  {
-    name: "perParent keeps the first of each parent's matching rows",
-    needs: ['counting'],
-    async run(t) {
-      await t.fillLibrary()
-      const parents = { edge: t.edge('person.books'), ids: ['ann', 'bob', 'cat'] }
-      const where = idIn(['b2', 'b3', 'b4', 'b6'])
-      const ids = await t.ids('book', { parents, where, sort: t.order(), perParent: 1 })
-      assert.deepEqual(ids.toSorted(), ['b2', 'b3'])
-    },
-  },
+  ),
+  storeCase('tokens lead through every matching row once, and back', ['token'], async (t) => {
+    await t.fillLibrary()
+    const ids = ['b1', 'b2', 'b4', 'b5', 'b6']
+    const plan = t.plan('book', { where: idIn(ids), limit: 2, sort: t.order() })
+    const page = (token?: unknown): Promise<TokenPage> =>
+      t.read((reader) => reader.selectPage!(plan, token))
+    const idsOf = ({ rows }: TokenPage): string[] => rows.map((row) => row.id)
+    const pages = [await page()]
+    while (pages.at(-1)!.next != null) {
+      assert.ok(pages.length < 10, 'The pages do not end.')
+      pages.push(await page(travelled(pages.at(-1)!.next)))
+    }
+    assert.deepEqual(pages.flatMap(idsOf).toSorted(), ids)
+    for (const [at, { rows, prev }] of pages.entries()) {
+      assert.ok(rows.length <= 2, 'A page is longer than the limit.')
+      if (prev == null) continue
+      assert.ok(at > 0, 'The first page has a "prev".')
+      assert.deepEqual(idsOf(await page(travelled(prev))), idsOf(pages[at - 1]!))
+    }
+  }),
+  storeCase('offset skips rows', ['counting'], async (t) => {
+    await t.fillLibrary()
+    const sort = t.order()
+    assert.deepEqual(await t.ids('book', { sort, offset: 1, limit: 2 }), ['b2', 'b3'])
+    assert.deepEqual(await t.ids('book', { sort, offset: 4 }), ['b5', 'b6'])
+    assert.deepEqual(await t.ids('book', { sort, offset: 6, limit: 2 }), [])
+  }),
+  storeCase('count is the number of rows that select gives', ['counting'], async (t) => {
+    await t.fillLibrary()
+    const count = (type: string, parts?: Partial<SelectPlan>): Promise<number> =>
+      t.read((reader) => reader.count(t.plan(type, parts)))
+    assert.equal(await count('book'), 6)
+    assert.equal(await count('note'), 0)
+    assert.equal(await count('book', { where: idIn(['b1', 'b2', 'absent']) }), 2)
+    assert.equal(
+      await count('book', { parents: { edge: t.edge('person.books'), ids: ['bob'] } }),
+      2,
+    )
+    assert.equal(
+      await count('tag', { parents: { edge: t.edge('book.tags'), ids: ['b1', 'b2'] } }),
+      3,
+    )
+  }),
+  storeCase("perParent keeps the first of each parent's matching rows", ['counting'], async (t) => {
+    await t.fillLibrary()
+    const parents = { edge: t.edge('person.books'), ids: ['ann', 'bob', 'cat'] }
+    const where = idIn(['b2', 'b3', 'b4', 'b6'])
+    const ids = await t.ids('book', { parents, where, sort: t.order(), perParent: 1 })
+    assert.deepEqual(ids.toSorted(), ['b2', 'b3'])
+  }),
 ]

@@ -1,36 +1,28 @@
 import { always, and, idIn, idIs, not, some } from '../../query/condition.js'
-import type { Case } from './case.js'
+import { storeCase, type Case } from './case.js'
 import { ref } from './fixture.js'
 
 export const pathCases: Case[] = [
-  {
-    name: 'some passes through to-one relationships, held or not',
-    needs: ['paths', 'eq'],
-    async run(t) {
-      await t.fillLibrary()
-      const [author, ann] = [t.edge('book.author'), t.compare('person.name', 'eq', 'Ann')]
-      await t.finds('book', some(author, ann), ['b1', 'b2', 'b6'])
-      await t.finds('book', some(author, some(t.edge('person.boss'), ann)), ['b3', 'b4'])
-      const oak = t.compare('desk.name', 'eq', 'Oak')
-      await t.finds('person', some(t.edge('person.desk'), oak), ['bob'])
-    },
-  },
-  {
-    name: 'some finds a record once, however many members match',
-    needs: ['paths'],
-    async run(t) {
-      await t.fillLibrary()
-      const tagged = some(t.edge('book.tags'), idIn(['new', 'old']))
-      await t.finds('book', tagged, ['b1', 'b2'])
-      await t.finds('person', some(t.edge('person.books'), always), ['ann', 'bob'])
-      await t.finds('person', some(t.edge('person.books'), tagged), ['ann'])
-      await t.finds('tag', some(t.edge('tag.books'), idIs('b2')), ['old'])
-    },
-  },
-  {
-    name: 'the conditions inside one some apply to the same member',
-    needs: ['paths', 'eq'],
-    async run(t) {
+  storeCase('some passes through to-one relationships, held or not', ['paths', 'eq'], async (t) => {
+    await t.fillLibrary()
+    const [author, ann] = [t.edge('book.author'), t.compare('person.name', 'eq', 'Ann')]
+    await t.finds('book', some(author, ann), ['b1', 'b2', 'b6'])
+    await t.finds('book', some(author, some(t.edge('person.boss'), ann)), ['b3', 'b4'])
+    const oak = t.compare('desk.name', 'eq', 'Oak')
+    await t.finds('person', some(t.edge('person.desk'), oak), ['bob'])
+  }),
+  storeCase('some finds a record once, however many members match', ['paths'], async (t) => {
+    await t.fillLibrary()
+    const tagged = some(t.edge('book.tags'), idIn(['new', 'old']))
+    await t.finds('book', tagged, ['b1', 'b2'])
+    await t.finds('person', some(t.edge('person.books'), always), ['ann', 'bob'])
+    await t.finds('person', some(t.edge('person.books'), tagged), ['ann'])
+    await t.finds('tag', some(t.edge('tag.books'), idIs('b2')), ['old'])
+  }),
+  storeCase(
+    'the conditions inside one some apply to the same member',
+    ['paths', 'eq'],
+    async (t) => {
       await t.fillLibrary()
       const books = t.edge('person.books')
       const [salt, sea] = [
@@ -40,24 +32,20 @@ export const pathCases: Case[] = [
       await t.finds('person', some(books, and(salt, sea)), [])
       await t.finds('person', and(some(books, salt), some(books, sea)), ['ann'])
     },
-  },
-  {
-    name: 'not of some keeps the records that have no link',
-    needs: ['paths', 'logic'],
-    async run(t) {
-      await t.fillLibrary()
-      const author = t.edge('book.author')
-      await t.finds('book', not(some(author, always)), ['b5'])
-      await t.finds('book', not(some(author, idIs('ann'))), ['b3', 'b4', 'b5'])
-      await t.finds('book', some(author, not(idIs('ann'))), ['b3', 'b4'])
-      await t.finds('person', not(some(t.edge('person.books'), always)), ['cat'])
-      await t.finds('tag', not(some(t.edge('tag.books'), idIs('b2'))), ['new', 'rare'])
-    },
-  },
-  {
-    name: 'some passes through polymorphic and query relationships',
-    needs: ['paths', 'eq'],
-    async run(t) {
+  ),
+  storeCase('not of some keeps the records that have no link', ['paths', 'logic'], async (t) => {
+    await t.fillLibrary()
+    const author = t.edge('book.author')
+    await t.finds('book', not(some(author, always)), ['b5'])
+    await t.finds('book', not(some(author, idIs('ann'))), ['b3', 'b4', 'b5'])
+    await t.finds('book', some(author, not(idIs('ann'))), ['b3', 'b4'])
+    await t.finds('person', not(some(t.edge('person.books'), always)), ['cat'])
+    await t.finds('tag', not(some(t.edge('tag.books'), idIs('b2'))), ['new', 'rare'])
+  }),
+  storeCase(
+    'some passes through polymorphic and query relationships',
+    ['paths', 'eq'],
+    async (t) => {
       await t.fillLibrary()
       await t.insert('person', { b1: {} })
       const [n1, n2] = [{ subject: ref('book', 'b1') }, { subject: ref('person', 'b1') }]
@@ -66,5 +54,5 @@ export const pathCases: Case[] = [
       await t.finds('note', some(t.edge('note.subject', 'book'), salt), ['n1'])
       await t.finds('book', some(t.edge('book.similar'), salt), ['b1', 'b3', 'b4'])
     },
-  },
+  ),
 ]

@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict'
 import { ApiError } from '../../errors/api-error.js'
 import { always, idIn, idIs } from '../../query/condition.js'
-import type { Case } from './case.js'
+import { storeCase, type Case } from './case.js'
 import { ascending, ref } from './fixture.js'
 
 const kept: Record<string, readonly unknown[]> = {
@@ -24,9 +24,8 @@ function isConflict(thrown: unknown): boolean {
 }
 
 export const recordCases: Case[] = [
-  ...Object.entries(kept).map(([name, values]): Case => ({
-    name: `keeps ${name} values exactly`,
-    async run(t) {
+  ...Object.entries(kept).map(([name, values]) =>
+    storeCase(`keeps ${name} values exactly`, [], async (t) => {
       await t.insert('sample', { changed: {} })
       for (const [at, value] of [...values, null].entries()) {
         await t.insert('sample', { [`s${at}`]: { [name]: value } })
@@ -34,106 +33,76 @@ export const recordCases: Case[] = [
         await t.update('sample', ['changed'], { [name]: value })
         await t.holds('sample', 'changed', { [name]: value })
       }
-    },
-  })),
-  {
-    name: 'a field that was never given is null',
-    async run(t) {
-      await t.insert('book', { a: {} })
-      await t.holds('book', 'a', { title: null, year: null, author: null })
-    },
-  },
-  {
-    name: 'shares no object with its caller',
-    async run(t) {
-      const labels = ['kept']
-      const field = t.field('sample.labels')
-      await t.write((writer) => writer.insert(t.type('sample'), 'a', new Map([[field, labels]])))
-      labels.push('changed after the insert')
-      const [row] = await t.select('sample', { fields: [field] })
-      Reflect.set(row!.fields.labels as string[], 0, 'changed after the select')
-      await t.holds('sample', 'a', { labels: ['kept'] })
-    },
-  },
-  {
-    name: 'looks up ids exactly, whatever they look like',
-    async run(t) {
-      await t.insert('tag', Object.fromEntries(oddIds.map((id) => [id, {}])))
-      for (const id of oddIds) await t.finds('tag', idIs(id), [id])
-      await t.finds('tag', idIn(oddIds), oddIds)
-      await t.finds('tag', idIn(['7', 'a,b', '7', 'absent']), ['7', 'a,b'])
-      await t.finds('tag', idIs('toString'), [])
-      await t.finds('tag', idIn([]), [])
-    },
-  },
-  {
-    name: 'looks up thousands of ids at once',
-    async run(t) {
-      await t.insert('tag', { t0: {}, t9999: {}, other: {} })
-      const ids = Array.from({ length: 10_000 }, (_, at) => `t${at}`)
-      await t.finds('tag', idIn(ids), ['t0', 't9999'])
-    },
-  },
-  {
-    name: 'insert returns the given id, and makes one for an integer key',
-    async run(t) {
-      const add = (id?: string): Promise<string> =>
-        t.write((writer) => writer.insert(t.type('ticket'), id, new Map()))
-      const first = await add()
-      assert.match(first, /^[1-9]\d*$/)
-      const chosen = String(BigInt(first) + 1n)
-      assert.equal(await add(chosen), chosen)
-      await t.finds('ticket', always, [first, chosen, await add()])
-    },
-  },
-  {
-    name: 'update changes the given fields of the given records',
-    async run(t) {
-      await t.fillLibrary()
-      await t.update('book', ['b1', 'b2'], { year: 2020, topic: null })
-      await t.update('book', ['b1'], {})
-      const author = ref('person', 'ann')
-      await t.holds('book', 'b1', { title: 'Salt', year: 2020, topic: null, author })
-      await t.holds('book', 'b2', { title: 'Tides', year: 2020, topic: null, author })
-      await t.holds('book', 'b3', { title: 'Salt', year: 2001, topic: 'food' })
-    },
-  },
-  {
-    name: 'remove takes the given records of the given datatype',
-    async run(t) {
-      await t.insert('tag', { a: {}, b: {}, c: {} })
-      await t.insert('desk', { a: {} })
-      await t.remove('tag', ['a', 'c'])
-      await t.finds('tag', always, ['b'])
-      await t.finds('desk', always, ['a'])
-    },
-  },
-  {
-    name: 'refuses a taken id with 409',
-    async run(t) {
-      await t.insert('tag', { a: { name: 'First' } })
-      await assert.rejects(t.insert('tag', { a: { name: 'Second' } }), isConflict)
-      await t.holds('tag', 'a', { name: 'First' })
-    },
-  },
-  {
-    name: 'refuses a taken unique value with 409, though nulls repeat',
-    async run(t) {
-      await t.insert('person', { a: { email: 'x' }, b: { email: null }, c: { email: null } })
-      await assert.rejects(t.insert('person', { d: { email: 'x' } }), isConflict)
-      await assert.rejects(t.update('person', ['b'], { email: 'x' }), isConflict)
-      await t.update('person', ['a'], { email: 'x' })
-      await t.holds('person', 'b', { email: null })
-      await t.finds('person', always, ['a', 'b', 'c'])
-    },
-  },
-  {
-    name: 'refuses a taken combination of a unique index with 409',
-    async run(t) {
-      await t.fillLibrary()
-      await assert.rejects(t.update('book', ['b2'], { title: 'Salt' }), isConflict)
-      await t.update('book', ['b2'], { title: 'Bread' })
-      await t.insert('book', { b7: { title: 'Fog' } })
-    },
-  },
+    }),
+  ),
+  storeCase('a field that was never given is null', [], async (t) => {
+    await t.insert('book', { a: {} })
+    await t.holds('book', 'a', { title: null, year: null, author: null })
+  }),
+  storeCase('shares no object with its caller', [], async (t) => {
+    const labels = ['kept']
+    const field = t.field('sample.labels')
+    await t.write((writer) => writer.insert(t.type('sample'), 'a', new Map([[field, labels]])))
+    labels.push('changed after the insert')
+    const [row] = await t.select('sample', { fields: [field] })
+    Reflect.set(row!.fields.labels as string[], 0, 'changed after the select')
+    await t.holds('sample', 'a', { labels: ['kept'] })
+  }),
+  storeCase('looks up ids exactly, whatever they look like', [], async (t) => {
+    await t.insert('tag', Object.fromEntries(oddIds.map((id) => [id, {}])))
+    for (const id of oddIds) await t.finds('tag', idIs(id), [id])
+    await t.finds('tag', idIn(oddIds), oddIds)
+    await t.finds('tag', idIn(['7', 'a,b', '7', 'absent']), ['7', 'a,b'])
+    await t.finds('tag', idIs('toString'), [])
+    await t.finds('tag', idIn([]), [])
+  }),
+  storeCase('looks up thousands of ids at once', [], async (t) => {
+    await t.insert('tag', { t0: {}, t9999: {}, other: {} })
+    const ids = Array.from({ length: 10_000 }, (_, at) => `t${at}`)
+    await t.finds('tag', idIn(ids), ['t0', 't9999'])
+  }),
+  storeCase('insert returns the given id, and makes one for an integer key', [], async (t) => {
+    const add = (id?: string): Promise<string> =>
+      t.write((writer) => writer.insert(t.type('ticket'), id, new Map()))
+    const first = await add()
+    assert.match(first, /^[1-9]\d*$/)
+    const chosen = String(BigInt(first) + 1n)
+    assert.equal(await add(chosen), chosen)
+    await t.finds('ticket', always, [first, chosen, await add()])
+  }),
+  storeCase('update changes the given fields of the given records', [], async (t) => {
+    await t.fillLibrary()
+    await t.update('book', ['b1', 'b2'], { year: 2020, topic: null })
+    await t.update('book', ['b1'], {})
+    const author = ref('person', 'ann')
+    await t.holds('book', 'b1', { title: 'Salt', year: 2020, topic: null, author })
+    await t.holds('book', 'b2', { title: 'Tides', year: 2020, topic: null, author })
+    await t.holds('book', 'b3', { title: 'Salt', year: 2001, topic: 'food' })
+  }),
+  storeCase('remove takes the given records of the given datatype', [], async (t) => {
+    await t.insert('tag', { a: {}, b: {}, c: {} })
+    await t.insert('desk', { a: {} })
+    await t.remove('tag', ['a', 'c'])
+    await t.finds('tag', always, ['b'])
+    await t.finds('desk', always, ['a'])
+  }),
+  storeCase('refuses a taken id with 409', [], async (t) => {
+    await t.insert('tag', { a: { name: 'First' } })
+    await assert.rejects(t.insert('tag', { a: { name: 'Second' } }), isConflict)
+    await t.holds('tag', 'a', { name: 'First' })
+  }),
+  storeCase('refuses a taken unique value with 409, though nulls repeat', [], async (t) => {
+    await t.insert('person', { a: { email: 'x' }, b: { email: null }, c: { email: null } })
+    await assert.rejects(t.insert('person', { d: { email: 'x' } }), isConflict)
+    await assert.rejects(t.update('person', ['b'], { email: 'x' }), isConflict)
+    await t.update('person', ['a'], { email: 'x' })
+    await t.holds('person', 'b', { email: null })
+    await t.finds('person', always, ['a', 'b', 'c'])
+  }),
+  storeCase('refuses a taken combination of a unique index with 409', [], async (t) => {
+    await t.fillLibrary()
+    await assert.rejects(t.update('book', ['b2'], { title: 'Salt' }), isConflict)
+    await t.update('book', ['b2'], { title: 'Bread' })
+    await t.insert('book', { b7: { title: 'Fog' } })
+  }),
 ]
