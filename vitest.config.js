@@ -1,6 +1,7 @@
 import { readFileSync } from 'node:fs'
 import { fileURLToPath } from 'node:url'
 import { defineConfig } from 'vitest/config'
+import { emberPlugin } from './test/clients/ember-plugin.js'
 
 const { name, exports } = JSON.parse(readFileSync(new URL('package.json', import.meta.url), 'utf8'))
 
@@ -15,6 +16,7 @@ const alias = Object.entries(exports)
   }))
 
 export default defineConfig({
+  plugins: [emberPlugin],
   resolve: { alias },
   test: {
     include: ['test/**/*.test.{js,ts}'],
