@@ -48,8 +48,8 @@ export function readDocument(
   eachOf(list(included ?? [], '/included'), '/included', read)
   return {
     data: primary,
-    meta: members(document.meta ?? {}, '/meta'),
-    links: members(document.links ?? {}, '/links') as Links,
+    meta: optional(document.meta, '/meta'),
+    links: optional(document.links, '/links') as Links,
     ...(errors != null && { errors: list(errors, '/errors') as ErrorObject[] }),
   }
 }
@@ -110,9 +110,12 @@ function setField(record: object, name: string, value: unknown): void {
 
 /** JSON:API has readers skip the members that start with "@". */
 function fields(given: unknown, place: string): [string, unknown][] {
+  return Object.entries(optional(given, place)).filter(([key]) => !key.startsWith('@'))
+}
+
+function optional(given: unknown, place: string): Members {
   // PHP writes an empty object as an empty array.
-  if (given == null || (Array.isArray(given) && given.length === 0)) return []
-  return Object.entries(members(given, place)).filter(([key]) => !key.startsWith('@'))
+  return given == null || (Array.isArray(given) && given.length === 0) ? {} : members(given, place)
 }
 
 function eachOf<T>(

@@ -35,7 +35,7 @@ type Guessable<S, T extends string = TypeId<S>> = T extends unknown
     | MembersStay<AttributesOf<S, T>[keyof AttributesOf<S, T>]>
   : never
 
-type NoRecasing = NamingOptions & { typeCase?: never; fieldCase?: never }
+type NoRecasing = object & NamingOptions & { typeCase?: never; fieldCase?: never }
 
 type Hints<S> = { naming?: false extends Guessable<S> ? NoRecasing : Naming } & ([
   keyof Plurals<S>,

@@ -42,7 +42,7 @@ type MemberPath<Members, Path> = Path extends `${infer Name extends Nested<Membe
   ? Prefixed<`${Name}.`, MemberPath<Get<Get<Members, Name>, 'members'>, Rest>>
   : Sortable<Members>
 
-type ToOne<S, T> = RelationshipName<S, T, { many: false }>
+type ToOne<S, T> = RelationshipName<S, T, { many: false; polymorphic: false }>
 
 type SortPath<S, T, Path> = Path extends `${infer Name extends ToOne<S, T>}.${infer Rest}`
   ? Prefixed<`${Name}.`, SortPath<S, TargetOf<S, T, Name>, Rest>>

@@ -22,6 +22,18 @@ type Kept<F, T> = T extends keyof F
     : string
   : string
 
+/** The items that a list is sure to hold: none, unless it is written out. */
+type Certain<List> = List extends readonly [infer First, ...infer Rest]
+  ? First | Certain<Rest>
+  : never
+
+/** The fields that a fieldset which is made at run time may or may not hold. */
+type Doubtful<F, T> = T extends keyof F
+  ? F[T] extends readonly (infer Name)[]
+    ? Exclude<Name, Certain<F[T]>>
+    : never
+  : never
+
 type FirstStep<Path> = Path extends `${infer Name}.${string}` ? Name : Path
 type Below<Path, Name extends string> = Path extends `${Name}.${infer Rest}` ? Rest : never
 
@@ -35,8 +47,9 @@ type Present<S, T, I, F> = Extract<
   Kept<F, T>
 >
 
-/** The fields that access rules can take out of a record. */
-type Guarded<S, T> =
+/** The fields that access rules or a fieldset can take out of a record. */
+type Optional<S, T, F> =
+  | Doubtful<F, T>
   | NamesWhere<AttributesOf<S, T>, { guarded: true }>
   | NamesWhere<RelationshipsOf<S, T>, { guarded: true } | { many: false; targetGuarded: true }>
 
@@ -54,17 +67,18 @@ type FieldValue<S, T, Name extends string, I, F, R = RelationshipOf<S, T, Name>>
 type Shaped<S, T, I, F> = T extends unknown
   ? Flat<
       { id: string; type: T } & {
-        [Name in Exclude<Present<S, T, I, F>, Guarded<S, T>>]: FieldValue<S, T, Name, I, F>
-      } & { [Name in Extract<Present<S, T, I, F>, Guarded<S, T>>]?: FieldValue<S, T, Name, I, F> }
+        [Name in Exclude<Present<S, T, I, F>, Optional<S, T, F>>]: FieldValue<S, T, Name, I, F>
+      } & {
+        [Name in Extract<Present<S, T, I, F>, Optional<S, T, F>>]?: FieldValue<S, T, Name, I, F>
+      }
     >
+  : never
+
+type Including<S, T, Include, F> = Include extends unknown
+  ? Shaped<S, T, Certain<Include>, F>
   : never
 
 /** The record that a call with the options `O` returns. */
 export type Result<S, T, O> = O extends unknown
-  ? Shaped<
-      S,
-      T,
-      O extends { include: readonly (infer Path)[] } ? Path : never,
-      NonNullable<Get<O, 'fields', object>>
-    >
+  ? Including<S, T, Get<O, 'include', []>, NonNullable<Get<O, 'fields', object>>>
   : never

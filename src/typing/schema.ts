@@ -18,6 +18,9 @@ export type Nothing = Record<never, never>
 
 type Is<T, Shape> = [T] extends [Shape] ? true : false
 
+/** True for a union of several types. */
+export type IsSeveral<T, All = T> = T extends unknown ? ([All] extends [T] ? false : true) : never
+
 /** Each datatype's definition, by id. */
 export type Definitions<D> = D extends readonly (infer T)[]
   ? { [Each in T as Get<Each, 'id'> & string]: Each }
@@ -83,6 +86,7 @@ export type Members<Declared, Owner = unknown, V = 'trusted'> = {
 export interface Relationship<O, Owner, All, V> {
   options: O
   target: Item<TypeOf<O>>
+  polymorphic: IsSeveral<TypeOf<O>>
   many: O extends { many: true } | { query: object }
     ? true
     : [Extract<TypeOf<O>, `${string}[]`>] extends [never]

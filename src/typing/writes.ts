@@ -5,13 +5,11 @@ import type {
   DefinitionOf,
   Flat,
   Get,
+  IsSeveral,
   NamesWhere,
   RelationshipsOf,
 } from './schema.js'
 import type { Input, OrNull } from './values.js'
-
-/** True for a union of several types. */
-export type IsSeveral<T, All = T> = T extends unknown ? ([All] extends [T] ? false : true) : never
 
 /** The ways to name a record of `T`, by who is writing. */
 export interface Targets<T> {

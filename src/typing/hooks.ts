@@ -1,0 +1,44 @@
+import type { Ident } from '../auth/ident.js'
+import type { Reference } from './records.js'
+import type { TypedResources } from './resources.js'
+import type { Get, RelationshipName, Schema, TargetOf, TypeId } from './schema.js'
+import type { Held, StoredRecord } from './stored.js'
+
+type Links<S, T> = {
+  [Name in Exclude<RelationshipName<S, T>, Held<S, T>>]?: Record<
+    'added' | 'removed',
+    Reference<TargetOf<S, T, Name>>[]
+  >
+}
+
+interface Context<D, S, T, Operation, Current, Previous> {
+  operation: Operation
+  ident: Ident | undefined
+  /** The record as it will be, or is; for a delete, as it was. Before-hooks may change it. */
+  record: Current
+  /** The record before an update or delete. */
+  previous: Previous
+  /** What changes in the relationships whose key the record does not hold. */
+  links: Links<S, T>
+  /** Trusted, and inside the transaction (except in `afterCommit`). */
+  resources: TypedResources<D, S>
+}
+
+/** The database has yet to number a new record, and to fill the columns that it has defaults for. */
+type Draft<R> = Partial<R> & { type: Get<R, 'type'> }
+
+type Created<D, S, T, R = StoredRecord<S, T>> = Context<D, S, T, 'create', R, undefined>
+type Updated<D, S, T, R = StoredRecord<S, T>> = Context<D, S, T, 'update', R, Readonly<R>>
+type Deleted<D, S, T, R = StoredRecord<S, T>> = Context<D, S, T, 'delete', R, Readonly<R>>
+
+interface HooksOf<D, S, T> {
+  beforeCreate?: (context: Created<D, S, T, Draft<StoredRecord<S, T>>>) => unknown
+  afterCreate?: (context: Created<D, S, T>) => unknown
+  beforeUpdate?: (context: Updated<D, S, T>) => unknown
+  afterUpdate?: (context: Updated<D, S, T>) => unknown
+  beforeDelete?: (context: Deleted<D, S, T>) => unknown
+  afterDelete?: (context: Deleted<D, S, T>) => unknown
+  afterCommit?: (context: Created<D, S, T> | Updated<D, S, T> | Deleted<D, S, T>) => unknown
+}
+
+export type TypedHooks<D, S = Schema<D, 'trusted'>> = { [T in TypeId<S>]?: HooksOf<D, S, T> }

@@ -1,0 +1,44 @@
+import type { Reference } from './records.js'
+import type {
+  AttributesOf,
+  Flat,
+  Get,
+  NamesWhere,
+  RelationshipName,
+  RelationshipOf,
+  RelationshipsOf,
+  TargetOf,
+} from './schema.js'
+import type { OrNull, Output } from './values.js'
+
+type ToOne<S, T> = RelationshipName<S, T, { many: false }>
+
+/** The to-one at the other end of `Name`, whichever of the two names the other. */
+type ToOneInverse<S, T, Name, Theirs = RelationshipsOf<S, TargetOf<S, T, Name>>> =
+  | Extract<
+      NamesWhere<Theirs, { many: false }>,
+      Get<Get<RelationshipOf<S, T, Name>, 'options'>, 'inverse'>
+    >
+  | NamesWhere<Theirs, { many: false; options: { inverse: Name } }>
+
+/** The to-ones whose key a record is sure to hold. Of a one-to-one, either end may hold it. */
+export type Held<S, T, Name = ToOne<S, T>> = Name extends string
+  ? RelationshipOf<S, T, Name> extends { options: { required: true } | { column: unknown } }
+    ? Name
+    : [ToOneInverse<S, T, Name>] extends [never]
+      ? Name
+      : never
+  : never
+
+type Key<S, T, Name> = OrNull<RelationshipOf<S, T, Name>, Reference<TargetOf<S, T, Name>>>
+
+/** A record as hooks and actions see it: what its own row holds. */
+export type StoredRecord<S, T> = Flat<
+  { id: string; type: T } & {
+    [Name in NamesWhere<AttributesOf<S, T>, { stored: true }>]: Output<
+      Get<AttributesOf<S, T>, Name>
+    >
+  } & { [Name in Held<S, T>]: Key<S, T, Name> } & {
+    [Name in Exclude<ToOne<S, T>, Held<S, T>>]?: Key<S, T, Name>
+  }
+>
