@@ -26,9 +26,20 @@ export async function startPostgres() {
   const data = join(home, 'data')
   const run = await commandRunner(home)
   const port = await freePort()
-  const config = Object.entries({ ...settings, port }).map(([key, value]) => `--set=${key}=${value}`)
+  const config = Object.entries({ ...settings, port }).map(
+    ([key, value]) => `--set=${key}=${value}`,
+  )
 
-  run('initdb', '-D', data, '--username=postgres', '--auth=trust', '--no-sync', ...locale, ...config)
+  run(
+    'initdb',
+    '-D',
+    data,
+    '--username=postgres',
+    '--auth=trust',
+    '--no-sync',
+    ...locale,
+    ...config,
+  )
   run('pg_ctl', 'start', '-D', data, '--wait', '--log', join(home, 'log'))
   return {
     url: `postgres://postgres@127.0.0.1:${port}/postgres`,
