@@ -21,6 +21,8 @@ export default defineConfig({
   test: {
     include: ['test/**/*.test.{js,ts}'],
     globalSetup: 'test/support/global-setup.js',
+    // CI takes its counts from this file.
+    ...(process.env.CI && { reporters: ['default', 'json'], outputFile: '.test-results.json' }),
     testTimeout: 60_000,
     hookTimeout: 120_000,
   },
