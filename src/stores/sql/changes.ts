@@ -1,6 +1,7 @@
 import { sql } from 'kysely'
 import type { Key, ResourceType, Table } from '../../schema/model.js'
 import { equal, place, type Builder, type Compiled } from './builder.js'
+import type { Leftover } from './connection.js'
 import type { Bind, Sql } from './dialect.js'
 import type { Column, JoinEdge } from './layout.js'
 import { Projection } from './projection.js'
@@ -70,6 +71,18 @@ export function compileDelete(
   const alias = builder.alias()
   const where = builder.idIn(place(alias, columns), key, slot(builder, 0))
   return builder.compile(sql`DELETE FROM ${builder.from(table, alias)} WHERE ${where}`)
+}
+
+/** Removes the links that a leftover has to records of `type`. Slots: the ids. */
+export function compileForget(builder: Builder, type: ResourceType, leftover: Leftover): Compiled {
+  const { name, schema } = leftover.table
+  const [table, column] = [schema ? sql.id(schema, name) : sql.id(name), sql.id(leftover.column)]
+  const { codec } = builder.layout.key(type)[0]!
+  const where = builder.idIn([{ codec, comparable: column }], type.key, slot(builder, 0))
+  const change = leftover.join
+    ? sql`DELETE FROM ${table}`
+    : sql`UPDATE ${table} SET ${column} = NULL`
+  return builder.compile(sql`${change} WHERE ${where}`)
 }
 
 /** Slots: our id, and the targets' ids. */

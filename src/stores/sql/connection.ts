@@ -1,4 +1,4 @@
-import type { Table } from '../../schema/model.js'
+import type { ResourceType, Table } from '../../schema/model.js'
 
 /** SQL text. A planner reuses the same object for the same text, so drivers can prepare it once. */
 export interface Statement {
@@ -22,6 +22,10 @@ export class Violation extends Error {
     /** The columns at fault, where the database tells. */
     readonly columns: readonly string[] = [],
     cause?: unknown,
+    /** Their table, where the database tells. */
+    readonly table?: string,
+    /** The position of the parameter at fault, where the database tells that instead. */
+    readonly parameter?: number,
   ) {
     super(`The database refused the data (${reason}).`, { cause })
   }
@@ -40,6 +44,18 @@ export interface ColumnInfo {
   readonly hasDefault: boolean
   /** PostgreSQL: the sequence that numbers the column, as `regclass` text. */
   readonly sequence?: string
+  /** PostgreSQL: the type's modifier, which holds a length or a precision; -1 for none. */
+  readonly modifier?: number
+  /** SQLite: part of a foreign key. Its errors do not say which one failed. */
+  readonly references?: boolean
+}
+
+/** A foreign key that a removed relationship has left in a managed table. */
+export interface Leftover {
+  readonly table: Pick<Table, 'name' | 'schema'>
+  readonly column: string
+  /** In a join table, where a link is a row. */
+  readonly join: boolean
 }
 
 /** What the database says of the model's tables, read once they are ready. */
@@ -48,4 +64,6 @@ export interface Catalog {
   column(table: Table, name: string): ColumnInfo
   /** The schema to name a table with, if any. */
   schemaOf(table: Table): string | undefined
+  /** Those that point at `type`, and would keep its records from being deleted. */
+  leftovers(type: ResourceType): readonly Leftover[]
 }

@@ -17,7 +17,7 @@ export class Layout {
 
   constructor(
     readonly dialect: Dialect,
-    private readonly catalog: Catalog,
+    readonly catalog: Catalog,
   ) {}
 
   table(table: Table): Sql {

@@ -48,7 +48,10 @@ function valueTerms(
   }
   const target = builder.source(step.edge.target)
   const { ours, theirs } = builder.layout.ends(step.edge as Exclude<typeof step.edge, JoinEdge>)
-  const linked = equal(place(target.alias, theirs), place(source.alias, ours))
+  const linked = allOf([
+    equal(place(target.alias, theirs), place(source.alias, ours)),
+    ...(step.from ? [conditionSql(builder, step.from, source)] : []),
+  ])
   const rows = sql`${builder.from(target.type.table, target.alias)} WHERE ${linked} AND ${conditionSql(builder, step.where, target)}`
   return wrap(
     valueTerms(builder, term, rest, target),

@@ -11,6 +11,7 @@ import type { Builder, Compiled } from './builder.js'
 import {
   compileAdvance,
   compileDelete,
+  compileForget,
   compileInsert,
   compileLink,
   compileUnlink,
@@ -22,7 +23,7 @@ import { Violation, type Connection } from './connection.js'
 import type { JoinEdge } from './layout.js'
 import type { Planned, Planner } from './planner.js'
 import { numberOf } from './shape.js'
-import { explainRead, explainRemove, explainWrite } from './violations.js'
+import { explainRead, explainRemove, explainWrite, withColumns } from './violations.js'
 
 export const sqlCapabilities: Capabilities = {
   // prettier-ignore
@@ -80,7 +81,7 @@ export class SqlSession implements Writer {
           assignments.map((each) => each.column),
         ),
     )
-    const [returned] = await this.write(type, planned)
+    const [returned] = await this.write(type, planned, assignments)
     // SQLite lets a key that is not a row id be null.
     const made = returned ? planned.compiled.readId(returned) : id
     if (made == null) throw missingId(type)
@@ -102,7 +103,7 @@ export class SqlSession implements Writer {
         assignments.map((each) => each.column),
       ),
     )
-    await this.write(type, planned)
+    await this.write(type, planned, assignments)
   }
 
   async remove(type: ResourceType, ids: readonly string[]): Promise<void> {
@@ -114,6 +115,9 @@ export class SqlSession implements Writer {
         await from(`${end}${numberOf(edge)}`, (builder) =>
           compileDelete(builder, edge.table, layout.join(edge)[end], type.key),
         )
+      }
+      for (const leftover of layout.catalog.leftovers(type)) {
+        await from(`${numberOf(leftover)}`, (builder) => compileForget(builder, type, leftover))
       }
       await from(`${numberOf(type)}`, (builder) =>
         compileDelete(builder, type.table, layout.key(type), type.key),
@@ -160,11 +164,15 @@ export class SqlSession implements Writer {
     }
   }
 
-  private async write(type: ResourceType, planned: Planned<Compiled>): Promise<unknown[][]> {
+  private async write(
+    type: ResourceType,
+    planned: Planned<Compiled>,
+    assignments: readonly Assignment[] = [],
+  ): Promise<unknown[][]> {
     try {
       return await this.run(planned)
     } catch (fault) {
-      throw explainWrite(fault, type)
+      throw explainWrite(withColumns(fault, assignments), type)
     }
   }
 

@@ -83,7 +83,8 @@ export class Shape {
   private sortTerm({ steps, operand, guard, descending }: SortTerm): void {
     this.key += descending ? '|desc' : '|asc'
     for (const step of steps) {
-      this.key += numberOf(step.edge)
+      if (step.from) this.condition(step.from)
+      this.key += `>${numberOf(step.edge)}`
       this.condition(step.where)
     }
     this.operand(operand)

@@ -4,6 +4,7 @@ import { fieldPointer } from '../../errors/field-pointer.js'
 import { problem, refusal } from '../../errors/refusal.js'
 import { columnsOf } from '../../schema/collisions.js'
 import { isStored, type ResourceType } from '../../schema/model.js'
+import type { Assignment } from './assignments.js'
 import { Violation } from './connection.js'
 
 const wordings: Record<Violation['reason'], [ErrorCode, (subject: string) => string]> = {
@@ -31,6 +32,18 @@ export function explainWrite(fault: unknown, type: ResourceType): unknown {
   return new ApiError(
     fields.map((field) => problem(code, detail, { pointer: fieldPointer(field) })),
   )
+}
+
+/** Works out the columns at fault where the database did not name them. */
+export function withColumns(fault: unknown, assignments: readonly Assignment[]): unknown {
+  if (!(fault instanceof Violation) || fault.columns.length > 0) return fault
+  // A relationship's target has been looked up already, so a broken key is an attribute's.
+  const isSuspect = ({ column, field, value }: Assignment, at: number): boolean =>
+    fault.reason === 'foreign-key'
+      ? Boolean(column.info.references) && field?.kind !== 'relationship' && value !== null
+      : at === fault.parameter
+  const columns = assignments.filter(isSuspect).map(({ column }) => column.name)
+  return new Violation(fault.reason, columns, fault.cause)
 }
 
 export function explainRemove(fault: unknown, type: ResourceType): unknown {

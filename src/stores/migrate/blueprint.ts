@@ -1,0 +1,115 @@
+import { columnsOf } from '../../schema/collisions.js'
+import type { KeyKind } from '../../schema/definition.js'
+import type { Edge, Field, Model, ResourceType, Table } from '../../schema/model.js'
+import type { TableName } from '../sql/catalog.js'
+import type { ColumnKind } from './site.js'
+
+export interface WantedColumn {
+  readonly name: string
+  readonly kind: ColumnKind
+  readonly notNull: boolean
+  /** None for a part of the primary key. */
+  readonly field?: Field
+  /** The datatype whose ids it holds. */
+  readonly target?: ResourceType
+}
+
+export interface WantedTable extends TableName {
+  /** None for a join table. */
+  readonly type?: ResourceType
+  readonly key: readonly WantedColumn[]
+  /** The key's columns too. */
+  readonly columns: WantedColumn[]
+}
+
+/** Where a relationship's links to one datatype go: pairs of `ours` and `theirs` in a table. */
+export interface Bond {
+  /** The end that holds the key, or that the join table is named after. */
+  readonly edge: Edge
+  readonly table: WantedTable
+  readonly ours: readonly WantedColumn[]
+  readonly theirs: readonly WantedColumn[]
+}
+
+/** The managed tables that a model needs. */
+export class Blueprint {
+  readonly tables: WantedTable[] = []
+  readonly bonds: Bond[] = []
+
+  constructor(
+    readonly model: Model,
+    private readonly home: string | undefined,
+  ) {
+    for (const type of model.types.values()) {
+      const table = type.table.managed ? this.addType(type) : undefined
+      for (const edge of type.relationships.flatMap((relationship) => relationship.edges)) {
+        if (edge.via === 'key' && table) this.addKey(table, edge)
+        if (edge.via === 'join' && edge.table.managed && edge.from[0]!.startsWith('source_')) {
+          this.addJoin(edge)
+        }
+      }
+    }
+  }
+
+  /** Names a datatype in the inventory. The same id in another schema is another datatype. */
+  label(type: ResourceType, id = type.id): string {
+    const { schema } = this.locate(type.table)
+    return schema && type.table.managed ? `${schema}.${id}` : id
+  }
+
+  locate({ name, schema }: Table): TableName {
+    return this.home && schema && schema !== this.home ? { name, schema } : { name }
+  }
+
+  private addType(type: ResourceType): WantedTable {
+    const key = [{ name: type.key.columns[0]!, kind: keyKind(type.key.kinds[0]!), notNull: true }]
+    const table: WantedTable = { ...this.locate(type.table), type, key, columns: [...key] }
+    for (const field of type.attributes.filter((attribute) => !attribute.compute)) {
+      const kind = field.value.list ? (`${field.value.kind}[]` as const) : field.value.kind
+      table.columns.push({ name: field.column, kind, notNull: field.required, field })
+    }
+    this.tables.push(table)
+    return table
+  }
+
+  private addKey(table: WantedTable, edge: Edge & { via: 'key' }): void {
+    const field = edge.relationship
+    const notNull = field.required && field.edges.length === 1
+    const theirs = references(edge.columns, edge.target).map((each) => ({
+      ...each,
+      notNull,
+      field,
+    }))
+    table.columns.push(...theirs)
+    this.bonds.push({ edge, table, ours: table.key, theirs })
+  }
+
+  private addJoin(edge: Edge & { via: 'join' }): void {
+    const ours = references(edge.from, edge.relationship.owner)
+    const theirs = references(edge.to, edge.target)
+    const key = [...ours, ...theirs]
+    const table = { ...this.locate(edge.table), key, columns: key }
+    this.tables.push(table)
+    this.bonds.push({ edge, table, ours, theirs })
+  }
+}
+
+function references(names: readonly string[], target: ResourceType): WantedColumn[] {
+  return names.map((name, at) => {
+    return { name, kind: keyKind(target.key.kinds[at]!), notNull: true, target }
+  })
+}
+
+function keyKind(kind: KeyKind): ColumnKind {
+  return kind === 'integer' ? 'bigint' : kind
+}
+
+export function columnsFor(table: WantedTable, field: Field): WantedColumn[] {
+  return columnsOf(field).map((name) => table.columns.find((column) => column.name === name)!)
+}
+
+/** How a message starts that is about a datatype or one of its fields. */
+export function placeOf(subject: ResourceType | Field): string {
+  if (!('owner' in subject)) return `Datatype "${subject.id}"`
+  return `${placeOf(subject.owner)}, ${subject.kind} "${subject.name}"`
+}

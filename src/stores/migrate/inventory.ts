@@ -1,0 +1,124 @@
+import type { TableInfo, TableName } from '../sql/catalog.js'
+import type { ColumnKind } from './site.js'
+
+// What the library has made in a database, and for which part of the datatypes. A migration edits
+// this as it adds steps; `origin` keeps the name that a thing has until those steps are run.
+
+export interface Column {
+  name: string
+  readonly origin?: string
+  kind: ColumnKind
+  /** Part of the primary key. */
+  readonly key?: boolean
+  numbered?: boolean
+  notNull: boolean
+  /** Part of a required polymorphic relationship, which no single column can enforce. */
+  required?: boolean
+  attribute?: string
+  renamedFrom?: string
+  /** The label of the datatype whose ids it holds. */
+  target?: string
+}
+
+export interface Index {
+  readonly name: string
+  readonly unique: boolean
+  readonly terms: readonly { readonly column: Column; readonly descending: boolean }[]
+}
+
+export interface Table {
+  name: string
+  readonly schema?: string
+  readonly origin?: string
+  /** The datatype's label. A join table has none. */
+  datatype?: string
+  renamedFrom?: string
+  readonly columns: Column[]
+  indexes: Index[]
+}
+
+export interface Pairs {
+  readonly table: Table
+  readonly ours: readonly Column[]
+  readonly theirs: readonly Column[]
+}
+
+/** Where one end of a relationship has its links to one datatype. */
+export interface Link extends Pairs {
+  owner: string
+  name: string
+  target: string
+  renamedFrom?: string
+  /** Each pair is there in both directions. */
+  readonly mirrored?: boolean
+}
+
+export interface Inventory {
+  readonly tables: Table[]
+  links: Link[]
+}
+
+/** The JSON of format 1. Columns and tables are referred to by their names and positions. */
+export interface Saved {
+  tables: (Omit<Table, 'columns' | 'indexes' | 'origin'> & {
+    columns: Omit<Column, 'notNull' | 'origin'>[]
+    indexes: { name: string; unique: boolean; terms: [column: string, descending: boolean][] }[]
+  })[]
+  links: (Omit<Link, keyof Pairs> & { table: number; ours: string[]; theirs: string[] })[]
+}
+
+export function save({ tables, links }: Inventory): Saved {
+  const positions = new Map(tables.map((table, at) => [table, at]))
+  const names = (columns: readonly Column[]): string[] => columns.map((column) => column.name)
+  return {
+    tables: tables.map(({ origin, columns, indexes, ...table }) => ({
+      ...table,
+      columns: columns.map(({ origin, notNull, ...column }) => column),
+      indexes: indexes.map((index) => ({
+        ...index,
+        terms: index.terms.map(({ column, descending }) => [column.name, descending]),
+      })),
+    })),
+    links: links.map(({ table, ours, theirs, ...link }) => ({
+      ...link,
+      table: positions.get(table)!,
+      ours: names(ours),
+      theirs: names(theirs),
+    })),
+  }
+}
+
+/** Leaves out what has been dropped by hand since it was saved. */
+export function restore(saved: Saved, found: readonly (TableInfo | undefined)[]): Inventory {
+  const tables = saved.tables.map((table, at) => found[at] && restoreTable(table, found[at]))
+  const links = saved.links.flatMap((link) => {
+    const table = tables[link.table]
+    const [ours, theirs] = [link.ours, link.theirs].map((names) => table && pick(table, names))
+    return table && ours && theirs ? [{ ...link, table, ours, theirs }] : []
+  })
+  return { tables: tables.filter((table) => table !== undefined), links }
+}
+
+function restoreTable(saved: Saved['tables'][number], found: TableInfo): Table {
+  const columns = saved.columns.flatMap((column) => {
+    const info = found.column(column.name)
+    return info ? [{ ...column, origin: column.name, notNull: !info.nullable }] : []
+  })
+  const indexes = saved.indexes.flatMap((index) => {
+    const names = index.terms.map(([name]) => name)
+    const indexed = found.indexes.includes(index.name) ? pick({ columns }, names) : undefined
+    const terms = indexed?.map((column, at) => ({ column, descending: index.terms[at]![1] }))
+    return terms ? [{ ...index, terms }] : []
+  })
+  return { ...saved, origin: saved.name, columns, indexes }
+}
+
+function pick({ columns }: Pick<Table, 'columns'>, names: string[]): Column[] | undefined {
+  const picked = names.map((name) => columns.find((column) => column.name === name))
+  return picked.every((column) => column !== undefined) ? picked : undefined
+}
+
+/** SQLite's names are the same in any letter case. */
+export function nameKey({ name, schema }: TableName): string {
+  return `${schema ?? ''}.${name.toLowerCase()}`
+}

@@ -1,0 +1,57 @@
+import { compileModel } from '../../schema/compile.js'
+import type { Datatypes } from '../../schema/definition.js'
+import type { Model } from '../../schema/model.js'
+import { Violation } from '../sql/connection.js'
+import type { Step } from './draft.js'
+import { planMigration, type Plan } from './plan.js'
+import { MigrationError, type Site } from './site.js'
+
+/** Runs `work` in a transaction. While one may `change`, no other runs, in any process. */
+export type Visit = <T>(mode: 'look' | 'change', work: (site: Site) => Promise<T>) => Promise<T>
+
+/** Brings the managed tables up to date, or if that is not `allowed`, checks that they are. */
+export async function migrate(visit: Visit, model: Model, allowed: boolean): Promise<Plan> {
+  const needed = await visit('look', (site) => planMigration(site, model))
+  if (!allowed && needed.changes.length > 0) throw outOfDate(needed.changes)
+  if (!allowed || needed.changes.length + needed.record.length === 0) return needed
+  return visit('change', async (site) => {
+    // Another server may have done it in the meantime.
+    const plan = await planMigration(site, model)
+    for (const step of [...plan.changes, ...plan.record]) await run(site, step)
+    return plan
+  })
+}
+
+export async function migrationSql(visit: Visit, datatypes: Datatypes): Promise<string[]> {
+  const model = compileModel(datatypes)
+  const { changes, record } = await visit('look', (site) => planMigration(site, model))
+  return [...changes, ...record].map((step) => step.sql)
+}
+
+async function run(site: Site, { sql, complaint }: Step): Promise<void> {
+  try {
+    await site.query(sql)
+  } catch (fault) {
+    if (fault instanceof Violation && complaint)
+      throw new MigrationError(complaint, { cause: fault })
+    const reason = (((fault as Error).cause ?? fault) as Error).message
+    throw new MigrationError(
+      `The migration failed, and nothing was changed: ${reason}\n${summary(sql)}`,
+      {
+        cause: fault,
+      },
+    )
+  }
+}
+
+function outOfDate(changes: readonly Step[]): Error {
+  const shown = changes.slice(0, 20).map(({ sql }) => summary(sql))
+  if (changes.length > shown.length) shown.push(`  and ${changes.length - shown.length} more`)
+  return new MigrationError(
+    `The database does not fit the datatypes, and this store may not change it. Run "jsonapi-routes migrate". It needs:\n${shown.join('\n')}`,
+  )
+}
+
+function summary(sql: string): string {
+  return `  ${sql.replace(/ \(\n.*/s, '').slice(0, 200)}`
+}

@@ -1,0 +1,84 @@
+import { Problems } from '../../errors/problems.js'
+import { splitId } from '../../schema/ids.js'
+import { isStored, type Field, type Ref, type Relationship } from '../../schema/model.js'
+import { readValue } from '../../schema/values/read-value.js'
+import { columnsFor, type WantedColumn, type WantedTable } from './blueprint.js'
+import { complain, type Draft } from './draft.js'
+import type { Column } from './inventory.js'
+import { MigrationError, quoteName } from './site.js'
+
+const textType = { kind: 'string', list: false, constraints: {} } as const
+
+/** Lets a column be null unless a required field still uses it. */
+export function relaxColumns(draft: Draft, wanted: WantedTable): void {
+  const table = draft.tables.get(wanted)!
+  const strict = new Set(draft.columnsOf(wanted.columns.filter((column) => column.notNull)))
+  const required = new Set(draft.columnsOf(wanted.columns.filter(({ field }) => field?.required)))
+  for (const column of table.columns) {
+    if (!required.has(column)) delete column.required
+    if (!column.notNull || column.key || strict.has(column)) continue
+    draft.alter(table, `ALTER COLUMN ${quoteName(column.name)} DROP NOT NULL`)
+    column.notNull = false
+  }
+}
+
+/** Makes sure that every record has its required fields. `filled` get values from other steps. */
+export async function requireFields(
+  draft: Draft,
+  wanted: WantedTable,
+  filled: ReadonlySet<WantedColumn>,
+): Promise<void> {
+  const table = draft.tables.get(wanted)!
+  const fields = [...(wanted.type?.fields.values() ?? [])].filter(isStored)
+  for (const field of fields.filter((each) => each.required)) {
+    const wants = columnsFor(wanted, field)
+    const columns = draft.columnsOf(wants)
+    const polymorphic = !wants[0]!.notNull
+    const holds = polymorphic ? columns.some((each) => each.required) : columns[0]!.notNull
+    const complaint = complain(
+      field,
+      'it is required, and some records have no value for it. Give it a constant "default", or make it optional until every record has a value.',
+    )
+    if (!holds && table.origin && !fillGaps(draft, wanted, field, columns)) {
+      // The database checks what has been copied, but it cannot check a polymorphic key.
+      const checked = !polymorphic && wants.some((want) => filled.has(want))
+      if (!checked && (await draft.probes.hasGaps(table, columns))) {
+        throw new MigrationError(complaint)
+      }
+    }
+    for (const column of columns) {
+      if (polymorphic) column.required = true
+      if (polymorphic || column.notNull) continue
+      draft.alter(table, `ALTER COLUMN ${quoteName(column.name)} SET NOT NULL`, complaint)
+      column.notNull = true
+    }
+  }
+}
+
+/** A function's default is left alone: it is meant for one record, and may need an ident. */
+function fillGaps(draft: Draft, wanted: WantedTable, field: Field, columns: Column[]): boolean {
+  if (field.default == null || typeof field.default === 'function') return false
+  const { flavor } = draft.site
+  const set =
+    field.kind === 'attribute'
+      ? [
+          `${quoteName(field.column)} = ${flavor.literal(field.value, readValue(field, field.default, '', { problems: new Problems() }))}`,
+        ]
+      : defaultKey(field).map(
+          ([name, id]) => `${quoteName(name)} = ${flavor.literal(textType, id)}`,
+        )
+  if (set.length === 0) return false
+  const empty = columns.map(({ name }) => `${quoteName(name)} IS NULL`).join(' AND ')
+  draft.add(
+    `UPDATE ${draft.quote(wanted)} SET ${set.join(', ')} WHERE ${empty}`,
+    complain(field, 'the records that have no value for it cannot be given its "default".'),
+  )
+  return true
+}
+
+function defaultKey({ default: given, edges }: Relationship): [column: string, part: string][] {
+  const ref = (typeof given === 'object' ? given : { id: given }) as Partial<Ref>
+  const edge = edges.length === 1 ? edges[0] : edges.find(({ target }) => target.id === ref.type)
+  if (edge?.via !== 'key' || ref.id === undefined) return []
+  return splitId(edge.target.key, String(ref.id)).map((part, at) => [edge.columns[at]!, part])
+}

@@ -1,0 +1,63 @@
+import { columnsOf } from '../../schema/collisions.js'
+import type { ResourceType } from '../../schema/model.js'
+import type { IdempotencyRecord, Values } from '../store.js'
+import { Violation, type Connection } from './connection.js'
+import type { KeyTable } from './idempotency.js'
+import type { Planner } from './planner.js'
+import { SqlSession } from './session.js'
+import { explainRemove, explainWrite } from './violations.js'
+
+/** The session of a write. It notes what it changed, since a deferred constraint fails later. */
+export class SqlTransaction extends SqlSession {
+  private readonly written: [ResourceType, Values][] = []
+  private removed?: ResourceType
+
+  constructor(
+    planner: Planner,
+    connection: Connection,
+    private readonly keys: KeyTable,
+  ) {
+    super(planner, connection)
+  }
+
+  override insert(type: ResourceType, id: string | undefined, values: Values): Promise<string> {
+    this.written.push([type, values])
+    return super.insert(type, id, values)
+  }
+
+  override update(type: ResourceType, ids: readonly string[], values: Values): Promise<void> {
+    this.written.push([type, values])
+    return super.update(type, ids, values)
+  }
+
+  override remove(type: ResourceType, ids: readonly string[]): Promise<void> {
+    this.removed = type
+    return super.remove(type, ids)
+  }
+
+  claimKey(key: string, expiresAt: number): Promise<IdempotencyRecord | undefined> {
+    return this.keys.claim(this.connection, key, expiresAt)
+  }
+
+  saveKey(key: string, record: IdempotencyRecord): Promise<void> {
+    return this.keys.save(this.connection, key, record)
+  }
+
+  /** What to tell the caller of a fault that no single statement accounts for. */
+  explain(fault: unknown): unknown {
+    if (!(fault instanceof Violation)) return fault
+    const { layout } = this.planner
+    for (const [type, values] of this.written) {
+      if (fault.table !== undefined && fault.table !== type.table.name) continue
+      const given = [...values].filter(([, value]) => value !== null).map(([field]) => field)
+      const blamed = given.flatMap(columnsOf).filter((name) => {
+        if (fault.columns.length > 0) return fault.columns.includes(name)
+        return fault.reason === 'foreign-key' && layout.catalog.column(type.table, name).references
+      })
+      if (blamed.length > 0) return explainWrite(new Violation(fault.reason, blamed), type)
+    }
+    if (this.removed && fault.reason === 'foreign-key') return explainRemove(fault, this.removed)
+    const type = this.written.at(-1)?.[0] ?? this.removed
+    return type ? explainWrite(new Violation(fault.reason), type) : fault
+  }
+}

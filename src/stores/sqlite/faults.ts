@@ -1,0 +1,64 @@
+import { refusal, unavailable } from '../../errors/refusal.js'
+import { Violation } from '../sql/connection.js'
+
+const codeOf = (fault: unknown): string => String((fault as { code?: unknown })?.code)
+
+export function isBusy(fault: unknown): boolean {
+  return /^SQLITE_(BUSY|PROTOCOL)/.test(codeOf(fault))
+}
+
+export function isReadOnly(fault: unknown): boolean {
+  return codeOf(fault).startsWith('SQLITE_READONLY')
+}
+
+export function busy(cause?: unknown): Error {
+  return unavailable('The database is busy. Try again.', cause)
+}
+
+export function readOnly(): Error {
+  return refusal('read-only', 'The database does not take this write: it is read-only.')
+}
+
+/** A driver's error as a `Violation` or a refusal. What is neither stays as it is. */
+export function translate(fault: unknown): unknown {
+  const code = codeOf(fault)
+  if (!code.startsWith('SQLITE_')) return fault
+  const { message } = fault as Error
+  if (code.startsWith('SQLITE_CONSTRAINT')) return violation(code, message, fault)
+  if (code === 'SQLITE_MISMATCH' || code === 'SQLITE_TOOBIG')
+    return new Violation('value', [], fault)
+  if (isBusy(fault)) return busy(fault)
+  if (isReadOnly(fault) || /^cannot modify .* it is a view$/.test(message)) return readOnly()
+  if (/^SQLITE_(FULL|IOERR|CANTOPEN|NOMEM)/.test(code)) {
+    return unavailable('The database cannot use its storage.', fault)
+  }
+  const generated = /^cannot .* generated column "(.*)"$/.exec(message)
+  return generated ? new Violation('value', [generated[1]!], fault) : fault
+}
+
+function violation(code: string, message: string, cause: unknown): Violation {
+  // As in "UNIQUE constraint failed: track.album, track.number".
+  const subject = message.replace(/^.*?(failed:|column) /, '')
+  const columns = subject.split(', ').flatMap((name) => /\.(.*)/.exec(name)?.[1] ?? [])
+  switch (code.slice('SQLITE_CONSTRAINT_'.length)) {
+    case 'UNIQUE':
+    case 'PRIMARYKEY':
+    case 'ROWID':
+      return new Violation('unique', columns, cause)
+    case 'NOTNULL':
+      return new Violation('not-null', columns, cause)
+    case 'FOREIGNKEY':
+      return new Violation('foreign-key', [], cause)
+    case 'DATATYPE':
+      return new Violation('value', columns, cause)
+    case 'CHECK':
+      // The message has the check's expression, and the words in that include its columns.
+      return new Violation(
+        'check',
+        subject.replace(/'.*?'/g, '').match(/[\p{L}\d_]+/gu) ?? [],
+        cause,
+      )
+    default:
+      return new Violation('check', [], cause)
+  }
+}
