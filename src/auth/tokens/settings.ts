@@ -62,7 +62,10 @@ function checkJwt(jwt: JwtOptions | undefined): JwtOptions {
   return jwt
 }
 
-function readIssuer({ host }: AuthOptions, { issuer }: JwtOptions): string | undefined {
+function readIssuer(options: AuthOptions, { issuer }: JwtOptions): string | undefined {
+  const { host } = options
+  if ('host' in options && host === undefined && issuer === undefined)
+    throw mistake('Options', '"host" is undefined. Give it a value, or leave it out.')
   checkShape('Options', { host }, { host: is.text })
   if (host && issuer && host !== issuer)
     throw mistake('Option "host"', 'is another name for "jwt.issuer", and the two differ.')
