@@ -91,7 +91,10 @@ export function valueCodec(value: ValueType, column: ColumnInfo, managed: boolea
     case 'binary':
       return binary
     default:
-      return json
+      // The type json keeps its text as it came, and this kind has no members to look into.
+      return column.type === 'json' && value.kind === 'json'
+        ? { ...json, refuses: undefined }
+        : json
   }
 }
 

@@ -2,6 +2,7 @@ import { PostgresQueryCompiler, sql } from 'kysely'
 import type { Member, ValueType } from '../../schema/model.js'
 import type { Codec, Dialect, Sql, Term } from '../sql/dialect.js'
 import { keyCodec, valueCodec } from './codecs.js'
+import { withinLimits } from './column-limits.js'
 
 const same = (value: unknown): unknown => value
 const textColumn = { type: 'text', nullable: true, hasDefault: false }
@@ -24,8 +25,8 @@ export function postgresDialect({ foldCollation }: { foldCollation?: string }): 
   const fold = (text: Sql): Sql => sql`upper(lower(${text} COLLATE ${collate}))`
   return {
     compiler: () => new PostgresQueryCompiler(),
-    codec: valueCodec,
-    keyCodec,
+    codec: (value, column, managed) => withinLimits(valueCodec(value, column, managed), column),
+    keyCodec: (kind, column) => withinLimits(keyCodec(kind, column), column),
     member,
     typed: cast,
     plansSemiJoins: true,

@@ -3,6 +3,8 @@ import type { ResourceType, Table } from '../../schema/model.js'
 /** SQL text. A planner reuses the same object for the same text, so drivers can prepare it once. */
 export interface Statement {
   readonly sql: string
+  /** Runs too seldom to be worth keeping, or is several statements. */
+  readonly unprepared?: boolean
 }
 
 /**

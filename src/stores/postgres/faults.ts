@@ -1,0 +1,89 @@
+import type { DatabaseError } from 'pg'
+import { ApiError } from '../../errors/api-error.js'
+import { problem, refusal, unavailable } from '../../errors/refusal.js'
+import { Violation } from '../sql/connection.js'
+
+/** The columns of each constraint, index and domain, by `blameKey`. */
+export type Blame = Map<string, readonly string[]>
+
+export function blameKey(table: string | undefined, name: string | undefined): string {
+  return `${table ?? ''}\0${name}`
+}
+
+/** The SQLSTATE, if it was the server that answered. */
+export function stateOf(fault: unknown): string | undefined {
+  const { severity, code } = (fault ?? {}) as Partial<DatabaseError>
+  return severity ? code : undefined
+}
+
+export function isConnectionLost(fault: unknown): boolean {
+  const state = stateOf(fault)
+  return state === undefined || /^(08|57P|25P03)/.test(state)
+}
+
+/** A deadlock or a failure to serialize. */
+export function isCollision(fault: unknown): boolean {
+  return /^40(001|P01)$/.test(stateOf(fault) ?? '')
+}
+
+/** A named statement cannot be used again once a table has changed what it returns. */
+export function isStale(fault: unknown): boolean {
+  return (fault as DatabaseError).routine === 'RevalidateCachedQuery'
+}
+
+export function unreachable(cause: unknown): Error {
+  const error = unavailable('The database is not available.', cause)
+  // Callers get the detail only. The message is for whoever starts the server.
+  error.message += ` PostgreSQL: ${(cause as Error).message}`
+  return error
+}
+
+const reasons: Record<string, Violation['reason']> = {
+  '23502': 'not-null',
+  '23503': 'foreign-key',
+  '23001': 'foreign-key',
+  '23505': 'unique',
+  '23P01': 'unique',
+  // What a trigger raises, and what a view's check option or a generated column refuses.
+  P0001: 'check',
+  '44000': 'check',
+  '428C9': 'value',
+  '54000': 'value',
+  '23': 'check',
+  '22': 'value',
+}
+
+/** A driver's error as a `Violation` or a refusal. What is neither stays as it is. */
+export function translate(fault: unknown, blame: Blame): unknown {
+  if (isConnectionLost(fault)) return unreachable(fault)
+  const error = fault as DatabaseError
+  const state = error.code!
+  const reason = reasons[state] ?? reasons[state.slice(0, 2)]
+  if (reason) {
+    const parameter = /^[^\n'"]*(?:"[^"]*")?[^\n'"]*\$(\d+)/.exec(error.where ?? '')?.[1]
+    const position = parameter ? Number(parameter) - 1 : undefined
+    return new Violation(reason, columnsOf(error, blame), fault, error.table, position)
+  }
+  if (isCollision(fault)) {
+    return refusal('conflict', 'The write collided with others, and was undone. Try again.')
+  }
+  if (isStale(fault)) return unavailable('The database has just changed. Try again.', fault)
+  if (state === '57014') return unavailable('The database took too long to answer.', fault)
+  if (/^(53|58|55P03)/.test(state)) return unavailable('The database is busy. Try again.', fault)
+  if (state === '25006' || error.routine === 'error_view_not_updatable') return readOnly()
+  if (state === '42501') {
+    return new ApiError(problem('forbidden', 'The database does not allow this.'), { cause: fault })
+  }
+  return fault
+}
+
+export function readOnly(): Error {
+  return refusal('read-only', 'The database does not take this write: it is read-only.')
+}
+
+function columnsOf(error: DatabaseError, blame: Blame): readonly string[] {
+  const { code, column, table, constraint, dataType, message } = error
+  if (column) return [column]
+  if (code === '428C9') return /"(.*)"/.exec(message)?.slice(1) ?? []
+  return blame.get(blameKey(table, table ? constraint : dataType)) ?? []
+}

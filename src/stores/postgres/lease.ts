@@ -1,0 +1,145 @@
+import type { PoolClient, QueryArrayResult } from 'pg'
+import { unavailable } from '../../errors/refusal.js'
+import type { Connection, Statement } from '../sql/connection.js'
+import {
+  isCollision,
+  isConnectionLost,
+  isStale,
+  stateOf,
+  translate,
+  unreachable,
+} from './faults.js'
+import { ignore, type Server } from './server.js'
+
+const commit = { sql: 'COMMIT', unprepared: true }
+const rollBack = { sql: 'ROLLBACK', unprepared: true }
+const none: unknown[] = []
+
+/** One request's use of a pooled connection, which is taken when the first statement comes. */
+export class Lease implements Connection {
+  /** Something went wrong that may well not happen in another attempt. */
+  worthRetrying = false
+  private client?: PoolClient
+  private started?: Promise<unknown>
+  private inTransaction = false
+  private broken = false
+  private over = false
+  /** The last statement's fault, which leaves a transaction unable to commit. */
+  private failure?: unknown
+
+  /** With no `begin`, each statement is a transaction of its own. */
+  constructor(
+    private readonly server: Server,
+    private readonly begin?: Statement,
+    private readonly patience = server.patience,
+  ) {}
+
+  async run<T>(work: () => Promise<T>): Promise<T> {
+    try {
+      const result = await work()
+      this.over = true
+      if (this.started && this.begin) await this.commit()
+      return result
+    } finally {
+      this.over = true
+      await this.started?.catch(ignore)
+      if (this.inTransaction && !this.broken) {
+        await this.send(rollBack, none).catch(() => (this.broken = true))
+      }
+      this.release()
+    }
+  }
+
+  async query(statement: Statement, parameters: readonly unknown[]): Promise<unknown[][]> {
+    if (this.over) throw new Error('The transaction is over. Await all that is done inside it.')
+    try {
+      if (!this.started && !this.begin) {
+        const first = this.start(statement, parameters)
+        this.started = first.catch(ignore)
+        return (await first).rows
+      }
+      await (this.started ??= this.start(this.begin!, none))
+      return (await this.send(statement, parameters)).rows
+    } catch (fault) {
+      const translated = translate(fault, this.server.blame)
+      // Once a statement has failed, the server refuses all that follow with this state.
+      if (stateOf(fault) !== '25P02') this.failure = translated
+      throw this.failure ?? translated
+    }
+  }
+
+  /** A pooled connection may have died while idle. Nothing has been changed yet, so try another. */
+  private async start(first: Statement, parameters: readonly unknown[]): Promise<QueryArrayResult> {
+    for (let left = this.server.pool.totalCount; ; left--) {
+      await this.connect()
+      try {
+        this.inTransaction = Boolean(this.begin)
+        return await this.send(first, parameters)
+      } catch (fault) {
+        if (!this.broken || left <= 0 || isSilence(fault)) throw fault
+        this.release()
+      }
+    }
+  }
+
+  private async connect(): Promise<void> {
+    try {
+      this.client = await this.server.pool.connect()
+    } catch (cause) {
+      // Whatever the server's reason, such as a wrong password, it is not the request's fault.
+      const { message, code } = cause as Error & { code?: string }
+      throw new Error(message || code, { cause })
+    }
+    this.broken = false
+    // The next statement reports the fault. With no listener, the process would end.
+    this.client.on('error', ignore)
+  }
+
+  private async send(
+    statement: Statement,
+    parameters: readonly unknown[],
+  ): Promise<QueryArrayResult> {
+    const config = this.server.config(this.client!, statement, parameters)
+    try {
+      return await this.client!.query(Object.assign(config, { query_timeout: this.patience }))
+    } catch (fault) {
+      const stale = isStale(fault)
+      if (stale || isConnectionLost(fault)) this.broken = true
+      if (stale || isCollision(fault)) this.worthRetrying = true
+      throw fault
+    }
+  }
+
+  private async commit(): Promise<void> {
+    let result: QueryArrayResult
+    try {
+      await this.started
+      if (this.broken) throw this.failure
+    } catch (fault) {
+      throw this.failure ?? unreachable(fault)
+    }
+    try {
+      result = await this.send(commit, none)
+    } catch (fault) {
+      if (!this.broken) throw translate(fault, this.server.blame)
+      throw unavailable('The database went away. A write may or may not have been made.', fault)
+    } finally {
+      this.inTransaction = false
+    }
+    // The work has caught a statement's fault, but that does not save the transaction.
+    if (result.command !== 'COMMIT') throw this.failure
+  }
+
+  private release(): void {
+    const { client } = this
+    if (!client) return
+    this.client = undefined
+    this.inTransaction = false
+    client.release(this.broken || this.server.isSpent(client))
+    client.off('error', ignore)
+  }
+}
+
+function isSilence(fault: unknown): boolean {
+  return (fault as Error).message === 'Query read timeout'
+}
