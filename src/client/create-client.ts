@@ -1,20 +1,10 @@
 import type { Client } from '../typing/client.js'
 import type { LooseClient } from './loose-client.js'
+import { checkOptionNames, clientOptionNames } from './option-names.js'
 import type { ClientOptions, LooseClientOptions } from './options.js'
 import { reads } from './reads.js'
 import { spellingFor } from './spelling.js'
 import { writes } from './writes.js'
-
-const optionNames = [
-  'baseUri',
-  'token',
-  'headers',
-  'fetch',
-  'operationsEndpoint',
-  'naming',
-  'plurals',
-  'datatypes',
-]
 
 /**
  * Makes a client whose queries and results are typed from the server's datatypes. It needs only
@@ -35,7 +25,6 @@ function checked(options: LooseClientOptions): LooseClientOptions {
   if (typeof options?.baseUri !== 'string' || /[?#]/.test(options.baseUri)) {
     throw new TypeError('The client needs a "baseUri": a URL or a path, with no query string.')
   }
-  const unknown = Object.keys(options).find((name) => !optionNames.includes(name))
-  if (unknown === undefined) return options
-  throw new TypeError(`Unknown option "${unknown}". Use one of: ${optionNames.join(', ')}.`)
+  checkOptionNames(options, clientOptionNames)
+  return options
 }

@@ -29,7 +29,7 @@ export function filterTerms(name: string, filter: unknown, spelling: Spelling): 
 
   function branches(name: string, key: 'and' | 'or', list: unknown): Term[] {
     if (!Array.isArray(list)) throw new TypeError(`${name}[${key}] must be an array.`)
-    if (key === 'or' && list.length === 0) return operand(`${name}[id]`, 'in', [])
+    if (key === 'or' && list.length === 0) return operand(`${name}[or][0][id]`, 'in', [])
     return list.flatMap((each, at) => branch(`${name}[${key}][${at}]`, each))
   }
 
@@ -52,6 +52,8 @@ function operand(name: string, operator: string, value: unknown): Term[] {
   if (value === null && (operator === 'eq' || operator === 'ne')) {
     return [[`${name}[null]`, String(operator === 'eq')]]
   }
+  // Unlike the other single operands, that of `has` is split at its commas when it stands bare.
+  if (operator === 'has' && !Array.isArray(value)) return operand(name, operator, [value])
   if (!Array.isArray(value)) return [[key, termText(key, value)]]
   return value.length === 0 ? [[key, '']] : value.map((item) => [`${key}[]`, termText(key, item)])
 }

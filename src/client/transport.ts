@@ -2,6 +2,7 @@ import { errorMembers } from '../document/serialize-errors.js'
 import { ApiError } from '../errors/api-error.js'
 import { isPlainObject } from '../plain-object.js'
 import type { ChangeOptions, CreateOptions } from './loose-client.js'
+import { callOptionNames, checkOptionNames } from './option-names.js'
 import type { Connection } from './options.js'
 import { toJson } from './request-documents.js'
 
@@ -24,6 +25,7 @@ export interface Answer {
 
 export async function send(connection: Connection, call: Call): Promise<Answer> {
   const { method, path, body, options: { signal } = {} } = call
+  checkOptionNames(call.options ?? {}, callOptionNames)
   const url = connection.baseUri.replace(/\/+$/, '') + path
   const init = { method, signal, body: body && toJson(body) }
   const headers = await headersFor(connection, call)

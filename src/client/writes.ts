@@ -61,14 +61,14 @@ export function writes(connection: Connection, spelling: Spelling): Omit<LooseCl
     },
 
     async action(type, name, options = {}) {
-      const { id, input = {}, method = 'POST' } = options
+      const { id, input = {}, method = 'POST', ...rest } = options
       // An `id` that is given but undefined is a mistake, and no call on the whole collection.
       const route = ('id' in options ? member(type, id!) : collection(type)) + segment(name)
       const call =
         method === 'GET'
           ? { path: route + inputString(input, spelling) }
           : { path: route, body: { meta: input } }
-      const { document } = await send(connection, { method, ...call, options })
+      const { document } = await send(connection, { method, ...call, options: rest })
       return readAnswer(document, spelling)
     },
   }

@@ -1,5 +1,12 @@
 import type { Queryable } from './paths.js'
-import type { AttributesOf, Get, NamesWhere, RelationshipName, RelationshipOf } from './schema.js'
+import type {
+  AttributesOf,
+  Get,
+  NamesWhere,
+  RelationshipName,
+  RelationshipOf,
+  TypeId,
+} from './schema.js'
 import type { InputItem } from './values.js'
 
 export type Id = string | number
@@ -36,7 +43,7 @@ interface Membership<V> extends Presence {
 
 type Operators<A, V> = A extends { kind: 'string' }
   ? Text<V>
-  : A extends { kind: 'boolean' | 'binary' }
+  : A extends { kind: 'boolean' }
     ? Equality<V>
     : Order<V>
 
@@ -54,7 +61,7 @@ type MemberFilter<M, K extends string> = Dotted<{
   [Path in NamesWhere<M, Queryable> | K]: MemberCondition<M, Path, K>
 }>
 
-type AttributeCondition<A, K extends string> = A extends { kind: 'object' | 'json' }
+type AttributeCondition<A, K extends string> = A extends { kind: 'object' | 'json' | 'binary' }
   ? | null
     | (A extends { list: false; members: infer M extends object }
         ? Presence & MemberFilter<M, K>
@@ -78,11 +85,13 @@ type RelationshipCondition<S, R, K extends string> =
 
 type Condition<S, T, Path, K extends string> = Path extends 'id'
   ? Id | readonly Id[] | Omit<Text<Id>, 'null'>
-  : Path extends RelationshipName<S, T>
-    ? RelationshipCondition<S, RelationshipOf<S, T, Path>, K>
-    : Path extends `${infer Name extends RelationshipName<S, T>}.${infer Rest}`
-      ? Condition<S, Get<RelationshipOf<S, T, Name>, 'target'>, Rest, K>
-      : MemberCondition<AttributesOf<S, T>, Path, K>
+  : Path extends 'type'
+    ? TypeId<S> | readonly TypeId<S>[] | Omit<Equality<TypeId<S>>, 'null'>
+    : Path extends RelationshipName<S, T>
+      ? RelationshipCondition<S, RelationshipOf<S, T, Path>, K>
+      : Path extends `${infer Name extends RelationshipName<S, T>}.${infer Rest}`
+        ? Condition<S, Get<RelationshipOf<S, T, Name>, 'target'>, Rest, K>
+        : MemberCondition<AttributesOf<S, T>, Path, K>
 
 interface Logic<S, T, K extends string> {
   and?: readonly Where<S, T, K>[]
@@ -90,7 +99,8 @@ interface Logic<S, T, K extends string> {
   not?: Where<S, T, K>
 }
 
-type FilterName<S, T> = 'id' | NamesWhere<AttributesOf<S, T>, Queryable> | RelationshipName<S, T>
+type FilterName<S, T> =
+  'id' | 'type' | NamesWhere<AttributesOf<S, T>, Queryable> | RelationshipName<S, T>
 
 /** A filter on `T`. */
 export type Where<S, T, K extends string = never> = Logic<S, T, K> & {

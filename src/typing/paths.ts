@@ -33,7 +33,7 @@ export interface Queryable {
 
 type Sortable<Members> = Exclude<
   NamesWhere<Members, Queryable & { list: false }>,
-  NamesWhere<Members, { kind: 'object' | 'json' }>
+  NamesWhere<Members, { kind: 'object' | 'json' | 'binary' }>
 >
 
 type Nested<Members> = NamesWhere<Members, Queryable & { list: false; members: object }>

@@ -116,3 +116,7 @@ await client.list('article', { include: ['tags'], includeFilter: { tags: { label
 await client.getRelated('article', 1, 'tags')
 // @ts-expect-error a field of the parent
 await client.listRelated('article', 1, 'tags', { sort: ['title'] })
+
+await client.list('comment', { filter: { 'subject.type': 'user', subject: { name: 'Ann' } } })
+// @ts-expect-error no such datatype
+await client.list('comment', { filter: { subject: { type: 'person' } } })
