@@ -1,0 +1,85 @@
+import type { AttributeOptions, KeyKind, OnDelete } from '../schema/definition.js'
+
+/** What a database says of itself, in terms that are the same for every kind of database. */
+export interface Catalog {
+  readonly tables: readonly Table[]
+  readonly notes: readonly Note[]
+}
+
+/** Something that is left out, or served otherwise than its declaration suggests. */
+export interface Note {
+  /** A table, or `table.column`. */
+  readonly subject: string
+  readonly message: string
+}
+
+export interface TableName {
+  readonly name: string
+  /** Left out where the name alone finds the table. */
+  readonly schema?: string
+}
+
+export interface Table extends TableName {
+  readonly view: boolean
+  readonly writable: boolean
+  readonly description?: string
+  readonly columns: readonly Column[]
+  readonly primaryKey: readonly string[]
+  /** The hidden column by which SQLite numbers the rows. */
+  readonly rowId?: Column
+  /** Only those that hold for every row, and are on plain columns. */
+  readonly uniques: readonly (readonly string[])[]
+  readonly foreignKeys: readonly ForeignKey[]
+}
+
+export type ColumnValue = Pick<AttributeOptions, 'type' | 'scale' | 'maxLength' | 'enum' | 'format'>
+
+export interface Column {
+  readonly name: string
+  readonly value: ColumnValue
+  readonly notNull: boolean
+  /** The database fills it in when an insert does not. */
+  readonly hasDefault: boolean
+  /** The default, where it is a constant. */
+  readonly constant?: string
+  /** No insert or update may set it. */
+  readonly generated: boolean
+  readonly description?: string
+}
+
+export interface ForeignKey {
+  readonly columns: readonly string[]
+  readonly target: TableName
+  readonly targetColumns: readonly string[]
+  readonly onDelete: OnDelete
+}
+
+/** A table that can be served, because its rows can be told apart. */
+export interface KeyedTable extends Table {
+  readonly key: readonly { readonly column: Column; readonly kind: KeyKind }[]
+}
+
+export function labelOf({ schema, name }: TableName): string {
+  return schema ? `${schema}.${name}` : name
+}
+
+export function isSameTable(left: TableName, right: TableName): boolean {
+  return left.name === right.name && left.schema === right.schema
+}
+
+export function sameColumns(left: readonly string[], right: readonly string[]): boolean {
+  return left.length === right.length && left.every((name) => right.includes(name))
+}
+
+export function columnsNamed(table: Table, names: readonly string[]): Column[] {
+  return names.flatMap((name) => table.columns.filter((column) => column.name === name))
+}
+
+export function isUnique(table: Table, columns: readonly string[]): boolean {
+  return [table.primaryKey, ...table.uniques].some((unique) => sameColumns(unique, columns))
+}
+
+/** Whether an insert fails without a value for the column. */
+export function needsValue(column: Column): boolean {
+  return column.notNull && !column.hasDefault && !column.generated
+}

@@ -1,0 +1,56 @@
+import type { AttributeOptions, Datatype, RelationshipOptions } from '../schema/definition.js'
+import type { KeyedTable } from './catalog.js'
+import { keyOptions } from './keys.js'
+import { camel, NameSpace, plural, singular } from './names.js'
+
+/** A datatype while its fields are being named. */
+export interface Draft {
+  readonly id: string
+  readonly plural: string
+  readonly table: KeyedTable
+  readonly names: NameSpace
+  readonly attributes: Map<string, AttributeOptions>
+  readonly relationships: Map<string, RelationshipOptions>
+}
+
+export function startDrafts(tables: readonly KeyedTable[]): Draft[] {
+  const [ids, plurals] = [new NameSpace(), new NameSpace()]
+  return tables.map((table) => {
+    const name = singular(table.name) || 'table'
+    const id = ids.claim(name, table.schema ? camel(table.schema, name) : camel(table.name))
+    return {
+      id,
+      plural: plurals.claim(plural(id)),
+      table,
+      names: new NameSpace(['id', 'type']),
+      attributes: new Map(),
+      relationships: new Map(),
+    }
+  })
+}
+
+/** Without the options that say nothing, so that the printed datatypes are short. */
+function compact<T extends object>(options: T): T {
+  const entries = Object.entries(options).filter(([, value]) => value !== undefined)
+  return Object.fromEntries(entries) as T
+}
+
+function fieldsOf<T extends object>(fields: Map<string, T>): Record<string, T> | undefined {
+  if (fields.size === 0) return undefined
+  return Object.fromEntries([...fields].map(([name, options]) => [name, compact(options)]))
+}
+
+export function finishDraft({ id, plural, table, attributes, relationships }: Draft): Datatype {
+  return compact({
+    id,
+    plural: plural === `${id}s` ? undefined : plural,
+    description: table.description,
+    schema: table.schema,
+    table: table.name,
+    key: keyOptions(table),
+    readOnly: table.writable ? undefined : true,
+    clientIds: table.key.every(({ column }) => column.generated) ? false : undefined,
+    attributes: fieldsOf(attributes),
+    relationships: fieldsOf(relationships),
+  })
+}

@@ -1,0 +1,85 @@
+import { isSameTable, isUnique, needsValue, sameColumns } from './catalog.js'
+import type { Table } from './catalog.js'
+import type { Draft } from './draft.js'
+import { oneOrMore } from './foreign-keys.js'
+import { roleOf, type Link } from './links.js'
+import { camel, plural, singular, wordsOf } from './names.js'
+
+/** A table whose rows each pair two records. */
+export interface JoinTable {
+  readonly table: Table
+  readonly links: readonly [Link, Link]
+  /** It holds nothing but the pairs, so it needs no datatype of its own. */
+  readonly bare: boolean
+}
+
+export function asJoinTable(
+  table: Table,
+  links: readonly Link[],
+  all: readonly Table[],
+): JoinTable | undefined {
+  if (links.length !== 2 || table.foreignKeys.length !== 2) return undefined
+  const paired = links.flatMap((link) => link.columns)
+  if (new Set(paired).size < paired.length) return undefined
+  if (links.some((link) => isUnique(table, link.columns))) return undefined
+  const others = table.columns.filter((column) => !paired.includes(column.name))
+  if (others.some(needsValue)) return undefined
+
+  const onlyOwnId = others.every((column) => sameColumns(table.primaryKey, [column.name]))
+  const referred = all.some((each) =>
+    each.foreignKeys.some((key) => isSameTable(key.target, table)),
+  )
+  const bare = !referred && (others.length === 0 || (onlyOwnId && isUnique(table, paired)))
+  if (!bare && !sameColumns(table.primaryKey, paired)) return undefined
+  return { table, links: links as [Link, Link], bare }
+}
+
+/** `alone` says that nothing else links the two datatypes. */
+export function addManyToMany(join: JoinTable, ends: [Draft, Draft], alone: boolean): void {
+  const { table, links } = join
+  const [first, second] = ends
+  const [forward, backward] = first === second ? ownNames(join, first) : names(join, ends, alone)
+  const readOnly = table.writable ? undefined : true
+  const through = {
+    ...(table.schema !== first.table.schema && { schema: table.schema }),
+    table: table.name,
+    from: oneOrMore(links[0].columns),
+    to: oneOrMore(links[1].columns),
+  }
+  first.relationships.set(forward, { type: `${second.id}[]`, through, readOnly })
+  second.relationships.set(backward, { type: `${first.id}[]`, inverse: forward, readOnly })
+}
+
+/** The names that tools give to a join table's columns say nothing of its meaning. */
+function tellingRole(link: Link): string {
+  const role = roleOf(link)
+  return /^(a|b|source|target|from|to)$/.test(role) ? '' : role
+}
+
+/** What the table's name says besides the datatypes' own: "favorite" for `user_favorites`. */
+function topicOf({ table }: JoinTable, ends: readonly Draft[]): string {
+  const known = ['to', 'has', ...ends.flatMap(({ id }) => wordsOf(id))]
+  const words = wordsOf(table.name).map(singular)
+  return camel(...words.filter((word) => !known.includes(word)))
+}
+
+function names(join: JoinTable, ends: [Draft, Draft], alone: boolean): [string, string] {
+  const topic = topicOf(join, ends)
+  const nameAt = (owner: 0 | 1, other: 0 | 1): string => {
+    const role = tellingRole(join.links[other])
+    const far = ends[other].plural
+    const plain = role ? plural(role) : alone || !topic ? far : ''
+    return ends[owner].names.claim(plain, camel(topic || 'linked', far))
+  }
+  return [nameAt(0, 1), nameAt(1, 0)]
+}
+
+/** The two ends of a join from a datatype to itself. */
+function ownNames(join: JoinTable, draft: Draft): [string, string] {
+  const [from, to] = join.links.map(tellingRole) as [string, string]
+  const topic = topicOf(join, [draft]) || camel('linked', draft.id)
+  const nameFor = (role: string, opposite: string): string =>
+    draft.names.claim(role ? plural(role) : camel(opposite, 'of'))
+  const forward = to || (from ? '' : topic)
+  return [nameFor(forward, from), nameFor(from, forward)]
+}

@@ -1,0 +1,58 @@
+import type { ColumnValue } from './catalog.js'
+
+// SQLite lets any column hold anything, so a declared type is only a claim. It is checked against
+// a sample of the rows, because a value of another kind would be served changed or as null.
+
+const declaredTypes: [RegExp, ColumnValue['type']][] = [
+  [/^BOOL|^BIT$|^TINYINT ?\(1\)/, 'boolean'],
+  [/DATETIME|TIMESTAMP/, 'date'],
+  [/^DATE$/, 'day'],
+  [/^JSON/, 'json'],
+  [/BIG ?INT|^INT8/, 'bigint'],
+  [/^(TINY|SMALL|MEDIUM|UNSIGNED )?INT(EGER|\d)?\b/, 'integer'],
+  [/CHAR|CLOB|TEXT|STRING|[UG]UID|^TIME/, 'string'],
+  [/BLOB|BINARY|BYTEA/, 'binary'],
+  [/REAL|FLOA|DOUB/, 'float'],
+  [/^(DEC|NUMERIC|NUMBER|MONEY)/, 'decimal'],
+]
+
+/** What a declared type claims. It has no `type` where the declaration says nothing. */
+export function declaredValue(declared: string): ColumnValue {
+  const type = declaredTypes.find(([pattern]) => pattern.test(declared.toUpperCase()))?.[1]
+  const [, size, scale] = /\(\s*(\d+)\s*(?:,\s*(\d+)\s*)?\)/.exec(declared) ?? []
+  if (type === 'string' && size && /CHAR/i.test(declared)) return { type, maxLength: Number(size) }
+  return type === 'decimal' && scale ? { type, scale: Number(scale) } : { type }
+}
+
+/** SQL that sorts a value: `fits`, or else `exceeds`, `instant`, `huge` or its storage class. */
+export function findingSql(column: string, { type, scale, maxLength }: ColumnValue): string {
+  const is = (...classes: string[]): string => `typeof(${column}) IN ('${classes.join("', '")}')`
+  const time = `time(${column}, 'auto')`
+  const isTime = `(${is('integer', 'real')} OR ${column} GLOB '[0-9][0-9][0-9][0-9]-*' AND ${time} NOT NULL)`
+  const cases: Partial<Record<string, string>> = {
+    boolean: `WHEN lower(${column}) IN ('0', '1', 'true', 'false', 't', 'f') THEN 'fits'`,
+    date: `WHEN ${isTime} THEN 'fits'`,
+    day: `WHEN ${isTime} THEN iif(${time} = '00:00:00', 'fits', 'instant')`,
+    json: `WHEN NOT ${is('blob')} THEN 'fits'`,
+    bigint: `WHEN ${is('integer')} THEN 'fits'`,
+    string: `WHEN NOT ${is('blob')} THEN iif(length(${column}) > ${maxLength ?? 'NULL'}, 'exceeds', 'fits')`,
+    binary: `WHEN 1 THEN 'fits'`,
+    float: `WHEN ${is('integer', 'real')} THEN 'fits'`,
+    decimal: `WHEN ${is('integer', 'real')} THEN iif(abs(${column} - round(${column}, ${scale ?? 'NULL'})) > 1e-9, 'exceeds', 'fits')`,
+  }
+  const huge = `${is('integer')} AND ${column} NOT BETWEEN -${Number.MAX_SAFE_INTEGER} AND ${Number.MAX_SAFE_INTEGER}`
+  return `CASE WHEN ${column} IS NULL THEN NULL ${cases[type ?? ''] ?? ''} WHEN ${huge} THEN 'huge' ELSE typeof(${column}) END`
+}
+
+/** The value that serves all that was found in the column, unchanged. */
+export function fittingValue(declared: ColumnValue, findings: readonly string[]): ColumnValue {
+  const found = (finding: string): boolean => findings.includes(finding)
+  if (found('blob')) return { type: 'binary' }
+  if (found('text') || (found('huge') && found('real'))) return { type: 'string' }
+  if (found('real')) return { type: declared.type === 'bigint' ? 'decimal' : 'float' }
+  if (found('huge')) return { type: 'bigint' }
+  if (found('integer')) return { type: 'integer' }
+  if (found('instant')) return { type: 'date' }
+  if (found('exceeds')) return { type: declared.type }
+  return declared.type ? declared : { type: 'string' }
+}
