@@ -1,6 +1,7 @@
 import { createHash } from 'node:crypto'
 import type { Route, RouteRequest, RouteResponse } from '../routes/route.js'
 import type { OpenApiDocument } from './document.js'
+import { formDocument } from './form-document.js'
 import { viewerPage, viewerScript, viewerStyle } from './viewer.js'
 
 export interface DocsSource {
@@ -13,13 +14,17 @@ export interface DocsSource {
 
 const scriptName = 'viewer.js'
 const documentName = 'viewer.json'
+const formQuery = '?form'
 
 /** The docs page, and below it the script and the document that it loads. */
 export function docsRoutes(source: DocsSource): Route[] {
   const folder = source.path.replace(/\/$/, '')
   const documentPath = `${folder}/${documentName}`
   const serveDocument = async (request: RouteRequest): Promise<RouteResponse> => {
-    const body = JSON.stringify(source.document(source.baseOf(request, documentPath)))
+    const base = source.baseOf(request, documentPath)
+    const whole = source.document(base)
+    const isForm = request.path.includes(formQuery)
+    const body = JSON.stringify(isForm ? formDocument(whole, base + documentPath) : whole)
     return respond(body, { 'content-type': 'application/json' })
   }
   return [
@@ -34,8 +39,11 @@ async function servePage(source: DocsSource, request: RouteRequest): Promise<Rou
   // Relative URLs hold under any mount or proxy, and also where `baseUri` names another host.
   const lastSegment = request.path.split('?')[0]!.split('/').at(-1)
   const folder = lastSegment ? `./${lastSegment}` : '.'
+  const { info, security } = source.document(base)
   const page = viewerPage({
-    title: source.document(base).info.title,
+    title: info.title,
+    secured: security !== undefined,
+    formUrl: `${folder}/${documentName}${formQuery}`,
     scriptUrl: `${folder}/${scriptName}?v=${(await viewerScript()).version}`,
     documentUrl: `${folder}/${documentName}`,
   })

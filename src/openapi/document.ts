@@ -53,7 +53,7 @@ function tagOf(endpoint: Endpoint): OpenApiDocument['tags'][number] {
   if ('type' in endpoint) {
     return { name: endpoint.type.plural, ...described(endpoint.type.description) }
   }
-  return { name: endpoint.kind === 'operations' ? 'Atomic operations' : 'Authentication' }
+  return { name: endpoint.kind === 'operations' ? 'Atomic operations' : 'Tokens and idents' }
 }
 
 function pathItem(scope: Scope, endpoint: Endpoint): Json {

@@ -45,7 +45,7 @@ function includeParameter(scope: Scope, types: readonly ResourceType[]): Json {
   const make = (): Json => {
     const names = types.flatMap((type) => reachedRelationships(scope, type).map((r) => r.wireName))
     const paths = scope.limits.includeDepth > 1 ? ', or dotted paths that start with one' : ''
-    const description = `Relationships to include: ${codeList([...new Set(names)])}${paths}.`
+    const description = `Any of ${codeList([...new Set(names)])}${paths}.`
     return listParameter('include', text, description)
   }
   return types.length > 1 ? make() : scope.components.of(types[0]!, 'parameters', 'Include', make)
@@ -56,7 +56,7 @@ function fieldset(scope: Scope, type: ResourceType): Json[] {
   if (fields.length === 0) return []
   const make = (): Json => {
     const names = exactly(...fields.map((field) => field.wireName))
-    return listParameter(`fields[${type.wireName}]`, names, 'Sends these fields only.')
+    return listParameter(`fields[${type.wireName}]`, names, 'The fields to send.')
   }
   return [scope.components.of(type, 'parameters', 'Fields', make)]
 }

@@ -24,32 +24,46 @@ async function readScript(): Promise<Asset> {
   return { bytes, version: createHash('sha256').update(bytes).digest('hex').slice(0, 16) }
 }
 
+// The list of parameters scrolls, so that the button that sends them stays on the first screen.
 export const viewerStyle = `
 html, body { height: 100%; margin: 0 }
-rapi-doc::part(textarea-param) { height: 2.5em !important; min-height: 2.5em }
+rapi-doc::part(param-example-list) { display: none }
+rapi-doc::part(param) { padding-block: 5px }
+rapi-doc::part(param-list) { max-height: 50vh; overflow-y: auto }
+rapi-doc::part(textbox-param) { padding-block: 4px; min-height: 0; height: 28px }
+@media (min-width: 768px) {
+  rapi-doc::part(section-main-content) { padding: 8px 24px 0 }
+}
 `
 
 const settings = {
   'render-style': 'focused',
+  theme: 'indigo',
+  radius: 'md',
   'color-scheme': 'system',
+  'nav-item-spacing': 'compact',
+  'allow-advanced-search': 'false',
   'show-header': 'false',
   'show-method-in-nav-bar': 'as-colored-text',
   'sort-endpoints-by': 'none',
   'allow-spec-url-load': 'false',
   'allow-spec-file-load': 'false',
-  'allow-spec-file-download': 'true',
   'allow-server-selection': 'false',
   'schema-expand-level': '3',
 }
 
 export interface PageParts {
   title: string
+  secured: boolean
   scriptUrl: string
+  /** What the viewer shows. */
+  formUrl: string
   documentUrl: string
 }
 
-export function viewerPage({ title, scriptUrl, documentUrl }: PageParts): string {
-  const attributes = Object.entries({ 'spec-url': documentUrl, ...settings })
+export function viewerPage({ title, secured, scriptUrl, formUrl, documentUrl }: PageParts): string {
+  const own = { 'spec-url': formUrl, 'allow-authentication': String(secured) }
+  const attributes = Object.entries({ ...own, ...settings })
     .map(([name, value]) => `${name}="${escapeHtml(value)}"`)
     .join(' ')
   return `<!doctype html>
