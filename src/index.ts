@@ -1,3 +1,4 @@
+/// <reference types="node" preserve="true" />
 export { oidcSource } from './auth/oidc-source.js'
 export { ApiError } from './errors/api-error.js'
 export { defineDatatypes } from './schema/definition.js'
