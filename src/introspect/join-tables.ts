@@ -11,6 +11,8 @@ export interface JoinTable {
   readonly links: readonly [Link, Link]
   /** It holds nothing but the pairs, so it needs no datatype of its own. */
   readonly bare: boolean
+  /** A pair is enough to make a row. */
+  readonly writable: boolean
 }
 
 export function asJoinTable(
@@ -23,15 +25,17 @@ export function asJoinTable(
   if (new Set(paired).size < paired.length) return undefined
   if (links.some((link) => isUnique(table, link.columns))) return undefined
   const others = table.columns.filter((column) => !paired.includes(column.name))
-  if (others.some(needsValue)) return undefined
+  const writable = table.writable && !others.some(needsValue)
 
-  const onlyOwnId = others.every((column) => sameColumns(table.primaryKey, [column.name]))
+  const onlyOwnId = others.every(
+    (column) => column.hasDefault && sameColumns(table.primaryKey, [column.name]),
+  )
   const referred = all.some((each) =>
     each.foreignKeys.some((key) => isSameTable(key.target, table)),
   )
   const bare = !referred && (others.length === 0 || (onlyOwnId && isUnique(table, paired)))
   if (!bare && !sameColumns(table.primaryKey, paired)) return undefined
-  return { table, links: links as [Link, Link], bare }
+  return { table, links: links as [Link, Link], bare, writable }
 }
 
 /** `alone` says that nothing else links the two datatypes. */
@@ -39,7 +43,7 @@ export function addManyToMany(join: JoinTable, ends: [Draft, Draft], alone: bool
   const { table, links } = join
   const [first, second] = ends
   const [forward, backward] = first === second ? ownNames(join, first) : names(join, ends, alone)
-  const readOnly = table.writable ? undefined : true
+  const readOnly = join.writable ? undefined : true
   const through = {
     ...(table.schema !== first.table.schema && { schema: table.schema }),
     table: table.name,
