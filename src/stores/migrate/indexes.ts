@@ -1,7 +1,7 @@
 import type { Field } from '../../schema/model.js'
 import { columnsFor, type Bond, type WantedColumn, type WantedTable } from './blueprint.js'
 import { complain, freeName, type Draft } from './draft.js'
-import type { Index } from './inventory.js'
+import type { Index, Table } from './inventory.js'
 import { MigrationError, quoteName } from './site.js'
 
 interface WantedIndex {
@@ -85,29 +85,31 @@ export async function createIndexes(
   const table = draft.tables.get(wantedTable)!
   for (const wanted of all) {
     if (table.indexes.some((index) => matches(draft, wanted, index))) continue
-    const { complaint, descending } = wanted
     const columns = draft.columnsOf(wanted.columns)
-    const probed = complaint && columns.every((column) => column.origin)
-    if (probed && (await draft.probes.repeats(table, columns))) throw new MigrationError(complaint)
-    const ending = complaint ? ['unique'] : descending ? ['desc'] : []
+    const probed = wanted.complaint && columns.every((column) => column.origin)
+    if (probed && (await draft.probes.repeats(table, columns))) {
+      throw new MigrationError(wanted.complaint)
+    }
+    const ending = wanted.complaint ? ['unique'] : wanted.descending ? ['desc'] : []
     const parts = ['jsonapi', table.name, ...columns.map((column) => column.name), ...ending]
     const name = freeName(parts, (each) => names.has(each))
-    const keys = wanted.columns.map((column) => {
-      const quoted = quoteName(column.name)
-      const key = complaint ? quoted : draft.site.flavor.sortKey(quoted, column.kind)
-      return column === descending ? `${key} DESC` : key
-    })
-    const index = `${complaint ? 'UNIQUE ' : ''}INDEX ${quoteName(name)}`
-    const tooLong = complain(
-      wantedTable.type ?? wantedTable.key[0]!.target!,
-      `a value in "${columns[0]!.name}" is too long to be indexed.`,
-    )
-    draft.add(`CREATE ${index} ON ${draft.quote(table)} (${keys.join(', ')})`, complaint ?? tooLong)
-    const terms = columns.map((column, at) => ({
-      column,
-      descending: wanted.columns[at] === descending,
-    }))
-    table.indexes.push({ name, unique: Boolean(complaint), terms })
     names.add(name)
+    createIndex(draft, table, name, wanted)
   }
+}
+
+function createIndex(draft: Draft, table: Table, name: string, wanted: WantedIndex): void {
+  const unique = Boolean(wanted.complaint)
+  const terms = wanted.columns.map((column) => ({
+    column: draft.columns.get(column)!,
+    descending: column === wanted.descending,
+  }))
+  const keys = terms.map(({ column, descending }) => {
+    const quoted = quoteName(column.name)
+    const key = unique ? quoted : draft.site.flavor.sortKey(quoted, column.kind)
+    return descending ? `${key} DESC` : key
+  })
+  const index = `${unique ? 'UNIQUE ' : ''}INDEX ${quoteName(name)}`
+  draft.add(`CREATE ${index} ON ${draft.quote(table)} (${keys.join(', ')})`, wanted.complaint)
+  table.indexes.push({ name, unique, terms })
 }

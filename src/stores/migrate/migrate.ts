@@ -17,7 +17,7 @@ export async function migrate(visit: Visit, model: Model, allowed: boolean): Pro
   return visit('change', async (site) => {
     // Another server may have done it in the meantime.
     const plan = await planMigration(site, model)
-    for (const step of [...plan.changes, ...plan.record]) await run(site, step)
+    for (const batch of batches(site, [...plan.changes, ...plan.record])) await run(site, batch)
     return plan
   })
 }
@@ -28,6 +28,17 @@ export async function migrationSql(visit: Visit, datatypes: Datatypes): Promise<
   return [...changes, ...record].map((step) => step.sql)
 }
 
+/** Joins the steps that have no complaint of their own, where each statement costs a round trip. */
+function batches({ flavor }: Site, steps: readonly Step[]): Step[] {
+  const joined: Step[] = []
+  for (const step of steps) {
+    const last = joined.at(-1)
+    if (!flavor.runsScripts || !last || last.complaint || step.complaint) joined.push(step)
+    else joined[joined.length - 1] = { sql: `${last.sql};\n${step.sql}` }
+  }
+  return joined
+}
+
 async function run(site: Site, { sql, complaint }: Step): Promise<void> {
   try {
     await site.query(sql)
@@ -35,12 +46,9 @@ async function run(site: Site, { sql, complaint }: Step): Promise<void> {
     if (fault instanceof Violation && complaint)
       throw new MigrationError(complaint, { cause: fault })
     const reason = (((fault as Error).cause ?? fault) as Error).message
-    throw new MigrationError(
-      `The migration failed, and nothing was changed: ${reason}\n${summary(sql)}`,
-      {
-        cause: fault,
-      },
-    )
+    throw new MigrationError(`The migration failed, and nothing was changed: ${reason}`, {
+      cause: fault,
+    })
   }
 }
 

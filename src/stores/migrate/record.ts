@@ -1,9 +1,8 @@
 import { restore, save, type Inventory, type Saved } from './inventory.js'
-import { MigrationError, quoteTable, type Site } from './site.js'
+import { MigrationError, quoteTable, textType, type Site } from './site.js'
 
 const format = 1
 const recordTable = { name: 'jsonapi_schema' }
-const textType = { kind: 'string', list: false, constraints: {} } as const
 
 export interface Recorded {
   readonly exists: boolean

@@ -1,13 +1,11 @@
 import { Problems } from '../../errors/problems.js'
 import { splitId } from '../../schema/ids.js'
-import { isStored, type Field, type Ref, type Relationship } from '../../schema/model.js'
+import { isStored, type Field, type Ref, type ValueType } from '../../schema/model.js'
 import { readValue } from '../../schema/values/read-value.js'
 import { columnsFor, type WantedColumn, type WantedTable } from './blueprint.js'
 import { complain, type Draft } from './draft.js'
 import type { Column } from './inventory.js'
-import { MigrationError, quoteName } from './site.js'
-
-const textType = { kind: 'string', list: false, constraints: {} } as const
+import { MigrationError, quoteName, textType } from './site.js'
 
 /** Lets a column be null unless a required field still uses it. */
 export function relaxColumns(draft: Draft, wanted: WantedTable): void {
@@ -58,15 +56,9 @@ export async function requireFields(
 /** A function's default is left alone: it is meant for one record, and may need an ident. */
 function fillGaps(draft: Draft, wanted: WantedTable, field: Field, columns: Column[]): boolean {
   if (field.default == null || typeof field.default === 'function') return false
-  const { flavor } = draft.site
-  const set =
-    field.kind === 'attribute'
-      ? [
-          `${quoteName(field.column)} = ${flavor.literal(field.value, readValue(field, field.default, '', { problems: new Problems() }))}`,
-        ]
-      : defaultKey(field).map(
-          ([name, id]) => `${quoteName(name)} = ${flavor.literal(textType, id)}`,
-        )
+  const set = defaultsOf(field).map(
+    ([name, type, value]) => `${quoteName(name)} = ${draft.site.flavor.literal(type, value)}`,
+  )
   if (set.length === 0) return false
   const empty = columns.map(({ name }) => `${quoteName(name)} IS NULL`).join(' AND ')
   draft.add(
@@ -76,9 +68,15 @@ function fillGaps(draft: Draft, wanted: WantedTable, field: Field, columns: Colu
   return true
 }
 
-function defaultKey({ default: given, edges }: Relationship): [column: string, part: string][] {
+function defaultsOf(field: Field): [column: string, type: ValueType, value: unknown][] {
+  const { default: given } = field
+  if (field.kind === 'attribute') {
+    return [[field.column, field.value, readValue(field, given, '', { problems: new Problems() })]]
+  }
+  const { edges } = field
   const ref = (typeof given === 'object' ? given : { id: given }) as Partial<Ref>
   const edge = edges.length === 1 ? edges[0] : edges.find(({ target }) => target.id === ref.type)
   if (edge?.via !== 'key' || ref.id === undefined) return []
-  return splitId(edge.target.key, String(ref.id)).map((part, at) => [edge.columns[at]!, part])
+  const parts = splitId(edge.target.key, String(ref.id))
+  return parts.map((part, at) => [edge.columns[at]!, textType, part])
 }

@@ -5,6 +5,8 @@ import type { TableInfo, TableName } from '../sql/catalog.js'
 /** What a managed column holds. */
 export type ColumnKind = ValueKind | `${ValueKind}[]` | 'uuid'
 
+export const textType: ValueType = { kind: 'string', list: false, constraints: {} }
+
 /** What differs between the databases in the SQL that makes tables. */
 export interface Flavor {
   /** `mapped` is for a column that holds the key of a mapped table, and is compared with it. */
@@ -15,6 +17,8 @@ export interface Flavor {
   readonly joinOptions: string
   /** Whether a foreign key is part of its column, or is added once its target exists. */
   readonly inlineReferences: boolean
+  /** Whether one query may hold several statements. */
+  readonly runsScripts: boolean
   /** What the planner sorts a column by. */
   sortKey(column: string, kind: ColumnKind): string
   /** A canonical value as SQL text, so that a migration can be printed and run elsewhere. */

@@ -30,6 +30,7 @@ export function postgresDialect({ foldCollation }: { foldCollation?: string }): 
     member,
     typed: cast,
     plansSemiJoins: true,
+    ordersByFixedKeys: true,
     lock: (mode, alias) =>
       sql` FOR ${sql.raw(mode === 'delete' ? '' : 'NO KEY ')}UPDATE OF ${alias}`,
 

@@ -53,5 +53,7 @@ export interface Dialect {
   has(list: Sql, item: ValueType, column: ColumnInfo | undefined, value: Bind<Scalar>): Sql
   /** Whether the planner turns EXISTS into a join of its own choosing, hash joins included. */
   readonly plansSemiJoins: boolean
+  /** Whether ORDER BY should name a key that is fixed by WHERE, to be matched with an index. */
+  readonly ordersByFixedKeys: boolean
   lock(mode: 'update' | 'delete', alias: Sql): Sql
 }

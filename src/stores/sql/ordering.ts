@@ -68,6 +68,16 @@ export function orderSql({ comparable, descending, nullable }: OrderKey): Sql {
   return descending ? sql`${comparable} DESC NULLS FIRST` : sql`${comparable} NULLS LAST`
 }
 
+export interface Range {
+  readonly where: Sql
+  /** All its rows have one value for the first key. */
+  readonly fixed?: boolean
+}
+
+export function inAny(ranges: readonly Range[]): Sql {
+  return anyOf(ranges.map((range) => range.where))
+}
+
 /**
  * The rows past a bound, as disjoint conditions on the first key: those that tie on it, those
  * beyond it, and the nulls. An index can seek to the start of each, but not of their OR.
@@ -78,16 +88,17 @@ export function rangesPast(
   bound: Bound,
   bind: Bind<Bound>,
   at = 0,
-): Sql[] {
-  if (at === bound.position.length) return bound.inclusive ? [TRUE] : []
+): Range[] {
+  if (at === bound.position.length) return bound.inclusive ? [{ where: TRUE }] : []
   const key = keys[at]
   if (!key) throw new Violation('value')
   const { comparable, codec, descending } = key
   const rest = rangesPast(builder, keys, bound, bind, at + 1)
-  const tied = (tie: Sql): Sql[] => (rest.length > 0 ? [allOf([tie, anyOf(rest)])] : [])
+  const tied = (tie: Sql): Range[] =>
+    rest.length > 0 ? [{ where: allOf([tie, inAny(rest)]), fixed: true }] : []
   const isNull = sql`${comparable} IS NULL`
   if (bound.position[at] === null) {
-    return [...tied(isNull), ...(descending ? [sql`${comparable} IS NOT NULL`] : [])]
+    return [...tied(isNull), ...(descending ? [{ where: sql`${comparable} IS NOT NULL` }] : [])]
   }
   const convert = key.ownId ? codec.operand : codec.fromPosition
   const value = builder.dialect.typed(
@@ -95,8 +106,12 @@ export function rangesPast(
     bind(({ position }) => convert(position[at]!)),
   )
   const ties = tied(sql`${comparable} = ${value}`)
-  if (descending) return [...ties, sql`${comparable} < ${value}`]
-  return [...ties, sql`${comparable} > ${value}`, ...(key.nullable ? [isNull] : [])]
+  if (descending) return [...ties, { where: sql`${comparable} < ${value}` }]
+  return [
+    ...ties,
+    { where: sql`${comparable} > ${value}` },
+    ...(key.nullable ? [{ where: isNull, fixed: true }] : []),
+  ]
 }
 
 export function reversed(keys: readonly OrderKey[]): OrderKey[] {

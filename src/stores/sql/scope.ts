@@ -16,10 +16,12 @@ export interface Scope {
   readonly parent: readonly Placed[]
   /** Whether `from` is more than the datatype's own table. */
   readonly joined: boolean
+  /** The id in the datatype's own table, when `source.id` is read from the links to it. */
+  readonly joinedId?: readonly Placed[]
   readonly reach: Reach
 }
 
-type Origin = Pick<Scope, 'source' | 'from' | 'parent' | 'joined'>
+type Origin = Pick<Scope, 'source' | 'from' | 'parent' | 'joined' | 'joinedId'>
 
 export function scopeOf(builder: Builder, plan: CountPlan & Partial<SelectPlan>): Scope {
   const origin = originOf(builder, plan)
@@ -86,7 +88,7 @@ function throughJoin(
   } else if (needsOnlyIds(plan)) return { source, from: links, parent, joined: true }
   const table = builder.from(plan.type.table, target.alias)
   const both = sql`${links} JOIN ${table} ON ${equal(target.id, source.id)}`
-  return { source, from: both, parent, joined: true }
+  return { source, from: both, parent, joined: true, joinedId: target.id }
 }
 
 function needsOnlyIds({ fields, checks, where, sort = [], lock }: Partial<SelectPlan>): boolean {

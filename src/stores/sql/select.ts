@@ -1,8 +1,16 @@
 import { sql } from 'kysely'
 import type { CountPlan, Row, SelectPlan } from '../store.js'
-import { allOf, anyOf, comparables, type Builder, type Compiled } from './builder.js'
+import { allOf, comparables, type Builder, type Compiled } from './builder.js'
 import type { Sql } from './dialect.js'
-import { isPlain, orderKeys, orderSql, rangesPast, reversed, type OrderKey } from './ordering.js'
+import {
+  inAny,
+  isPlain,
+  orderKeys,
+  orderSql,
+  rangesPast,
+  reversed,
+  type OrderKey,
+} from './ordering.js'
 import { project, Projection } from './projection.js'
 import { scopeOf, type Scope } from './scope.js'
 
@@ -59,22 +67,24 @@ function bounded(
   const where = [...scope.where]
   if (plan.before) {
     const before = builder.bindTo(plan, (each) => each.before!)
-    where.push(anyOf(rangesPast(builder, reversed(keys), plan.before, before)))
+    where.push(inAny(rangesPast(builder, reversed(keys), plan.before, before)))
   }
   if (!plan.after) return { ...scope, where }
-  const ranges = rangesPast(
-    builder,
-    keys,
-    plan.after,
-    builder.bindTo(plan, (each) => each.after!),
-  )
+  const after = builder.bindTo(plan, (each) => each.after!)
+  const ranges = rangesPast(builder, keys, plan.after, after)
+  if (scope.joinedId && keys[0]?.ownId && builder.dialect.plansSemiJoins) {
+    // A merge join would otherwise read the table from its start up to the page.
+    const same = scope.joinedId.map((part) => ({ ...keys[0]!, ...part }))
+    if (same.length === keys.length) where.push(inAny(rangesPast(builder, same, plan.after, after)))
+  }
   if (ranges.length < 2 || !canSeek(plan, scope)) {
-    return { ...scope, where: [...where, anyOf(ranges)] }
+    return { ...scope, where: [...where, inAny(ranges)] }
   }
   const alias = sql.id(scope.source.alias)
   const pages = ranges.map((range) => {
-    const rows = rowsOf({ from: scope.from, where: [...where, range] })
-    return sql`SELECT * FROM (SELECT * FROM ${rows}${orderBy(plan, scope, keys)}${window(builder, plan)}) AS page`
+    const rows = rowsOf({ from: scope.from, where: [...where, range.where] })
+    const order = range.fixed && !builder.dialect.ordersByFixedKeys ? keys.slice(1) : keys
+    return sql`SELECT * FROM (SELECT * FROM ${rows}${orderBy(plan, scope, order)}${window(builder, plan)}) AS page`
   })
   return { ...scope, from: sql`(${sql.join(pages, sql` UNION ALL `)}) AS ${alias}`, where: [] }
 }

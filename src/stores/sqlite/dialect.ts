@@ -37,6 +37,8 @@ export const sqliteDialect: Dialect = {
   member,
   typed: (_codec, parameter) => parameter,
   plansSemiJoins: false,
+  // It would sort all the rows that tie on an indexed expression.
+  ordersByFixedKeys: false,
   // A write transaction already has the whole database to itself.
   lock: () => sql``,
 

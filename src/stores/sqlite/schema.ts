@@ -17,6 +17,7 @@ const flavor: Flavor = {
   numberedKey: 'INTEGER PRIMARY KEY AUTOINCREMENT',
   joinOptions: ' WITHOUT ROWID',
   inlineReferences: true,
+  runsScripts: false,
   sortKey: (column, kind) => (kind === 'decimal' ? decimalSortKey(column) : column),
   literal(type, value) {
     const stored = managedCodec(type).encode(value)
