@@ -1,8 +1,10 @@
+export { createApi, jsonapi } from './api.js'
 /// <reference types="node" preserve="true" />
 export { oidcSource } from './auth/oidc-source.js'
 export { ApiError } from './errors/api-error.js'
 export { defineDatatypes } from './schema/definition.js'
 
+export type { Api } from './api.js'
 export type { Ident } from './auth/ident.js'
 export type { OidcSourceOptions } from './auth/oidc-source.js'
 export type { ErrorObject } from './errors/api-error.js'

@@ -1,3 +1,5 @@
+import type { Ref } from '../schema/model.js'
+
 /**
  * Who is asking. With the `ident` option it also holds the record's attributes, and its to-one
  * relationships as ids; those that are null are left out.
@@ -27,4 +29,6 @@ export interface Idents {
   fromClaims(claims: Claims): Promise<Ident | undefined>
   /** The subject to issue a token for, given what `authSource` returned. */
   subjectFor(sourceToken: string): Promise<Subject | undefined>
+  /** The record that the ident endpoint serves, where idents have records. */
+  recordOf?(ident: Ident): Promise<Ref | undefined>
 }

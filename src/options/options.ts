@@ -6,7 +6,7 @@ import type { Actions, Hooks } from '../typing/extensions.js'
 import type { AuthOptions } from './auth-options.js'
 import type { Limits } from './limits.js'
 
-export interface Options<D extends Datatypes = Datatypes> extends AuthOptions {
+export interface Options<D = Datatypes, A = unknown> extends AuthOptions {
   /** SQLite in memory when it is left out. */
   store?: Store
   /** The public URL of the place where the routes are mounted. */
@@ -36,7 +36,7 @@ export interface Options<D extends Datatypes = Datatypes> extends AuthOptions {
   /** How long an `Idempotency-Key` is remembered. A day by default. */
   idempotencySeconds?: number
   hooks?: Hooks<D>
-  actions?: Actions<D>
+  actions?: Actions<D, A>
   /** Hears of every fault that is not the caller's. By default they go to `console.error`. */
   onError?: (error: unknown, context: { method?: string; path?: string }) => unknown
 }

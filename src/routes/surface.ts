@@ -1,9 +1,13 @@
+import { decodePart } from '../response/links.js'
 import type { Relationship, ResourceType } from '../schema/model.js'
 import type { Endpoint } from './endpoint.js'
+
+const maxSegments = 100
 
 /** Which routes exist. What no route reaches, no include, filter, link or operation reaches. */
 export class Surface {
   private readonly byOwner = new Map<ResourceType | Relationship, Map<string, Endpoint>>()
+  private byPath: Map<string, Endpoint> | undefined
 
   constructor(readonly endpoints: readonly Endpoint[]) {
     for (const endpoint of endpoints) {
@@ -18,6 +22,25 @@ export class Surface {
   find(owner: Relationship, kind: 'related' | 'relationship'): Endpoint | undefined
   find(owner: ResourceType | Relationship, kind: string): Endpoint | undefined {
     return this.byOwner.get(owner)?.get(kind)
+  }
+
+  /** The collection, member or relationship route that has this path, with the id in it. */
+  match(path: string): { endpoint: Endpoint & { type: ResourceType }; id?: string } | undefined {
+    this.byPath ??= new Map(
+      this.endpoints
+        .filter(({ kind }) => kind === 'collection' || kind === 'member' || kind === 'relationship')
+        .map((endpoint) => [decodeURIComponent(endpoint.path), endpoint]),
+    )
+    const segments = path.replace(/\/$/, '').split('/', maxSegments).map(decodePart)
+    if (segments.includes(undefined)) return undefined
+    // An id is the last segment, or the last before `relationships/name`.
+    for (const at of [segments.length, segments.length - 1, segments.length - 3]) {
+      const id = segments[at]
+      const endpoint = this.byPath.get((id ? segments.with(at, '{id}') : segments).join('/'))
+      if (endpoint && 'type' in endpoint && (endpoint.kind === 'collection') === !id)
+        return { endpoint, id }
+    }
+    return undefined
   }
 
   /** Whether a relationship can be included, and filtered or sorted through. */

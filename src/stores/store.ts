@@ -47,9 +47,16 @@ export interface Session {
   readonly snapshot: boolean
 }
 
+/** A to-one step. It leads nowhere from a record that fails `from`, or to one that fails `where`. */
+export interface SortStep {
+  readonly from?: Condition
+  readonly edge: Edge
+  readonly where: Condition
+}
+
 export interface SortTerm {
-  /** To-one steps to the record that has the value, which counts as absent if it fails `where`. */
-  readonly steps: readonly { readonly edge: Edge; readonly where: Condition }[]
+  /** The steps to the record that has the value. */
+  readonly steps: readonly SortStep[]
   readonly operand: Operand | 'id'
   /** The value counts as null on records that fail this. */
   readonly guard: Condition
@@ -130,7 +137,10 @@ export interface Writer extends Reader {
   update(type: ResourceType, ids: readonly string[], values: Values): Promise<void>
   /** Removes records with their many-to-many links. Keys that point at them are already gone. */
   remove(type: ResourceType, ids: readonly string[]): Promise<void>
-  /** Adds the links of a `join` edge that are not there yet. */
+  /**
+   * Adds the links of a `join` edge that are not there yet. A relationship that is its own inverse
+   * is linked, and unlinked, in both directions.
+   */
   link(edge: Edge, id: string, targets: readonly string[]): Promise<void>
   unlink(edge: Edge, id: string, targets: readonly string[]): Promise<void>
   /** Undoes what `work` wrote if it throws, and leaves the transaction usable. */

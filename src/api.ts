@@ -1,0 +1,59 @@
+import { assemble } from './assemble.js'
+import type { OpenApiDocument } from './openapi/document.js'
+import { checkOptions } from './options/check-options.js'
+import type { Options } from './options/options.js'
+import type { Route } from './routes/route.js'
+import type { Datatypes } from './schema/definition.js'
+import type { IntegreatInstance } from './stores/integreat/index.js'
+import type { Resources } from './typing/resources.js'
+import type { AnyDatatypes } from './typing/wide.js'
+
+export interface Api<D = Datatypes> {
+  readonly routes: Route[]
+  /** Reads and writes for application code, through the same validation and hooks. */
+  readonly resources: Resources<D>
+  /** Prepares the store. Otherwise the first request does, and is the one to hear of a fault. */
+  ready(): Promise<void>
+  /** Refuses new requests, lets the running ones finish, and closes the store. */
+  close(): Promise<void>
+  /** The OpenAPI 3.1 document, as a copy that is yours to change. */
+  openapi(): OpenApiDocument
+}
+
+/**
+ * Compiles datatypes into an API. A mistake in them or in the options throws at once.
+ *
+ * @example
+ * const api = createApi(datatypes, { store: sqlite('blog.db') })
+ * await api.ready()
+ * await api.resources.create('article', { title: 'Hello' })
+ * app.use(toExpress(api.routes))
+ */
+export function createApi<const D extends AnyDatatypes | IntegreatInstance, const A = unknown>(
+  datatypes: D,
+  options?: Options<D, A>,
+): Api<D> {
+  const settings = checkOptions(options ?? {})
+  const { engine, routes, resources, openapi } = assemble(datatypes, settings)
+  return {
+    routes,
+    resources: resources as Resources<D>,
+    ready: () => engine.ready(),
+    close: () => engine.close(),
+    openapi: () =>
+      structuredClone(openapi(typeof settings.baseUri === 'string' ? settings.baseUri : '')),
+  }
+}
+
+/**
+ * Compiles datatypes into route objects, for an adapter to mount.
+ *
+ * @example
+ * app.use(toExpress(jsonapi([{ id: 'article', attributes: { title: 'string' } }])))
+ */
+export function jsonapi<const D extends AnyDatatypes | IntegreatInstance, const A = unknown>(
+  datatypes: D,
+  options?: Options<D, A>,
+): Route[] {
+  return assemble(datatypes, checkOptions(options ?? {})).routes
+}

@@ -1,0 +1,92 @@
+import { exposureOf } from './auth/exposure.js'
+import { findIdentFields } from './auth/ident-fields.js'
+import { RecordIdents, tokenIdents } from './auth/idents.js'
+import { Rulebook } from './auth/rulebook.js'
+import { createTokens } from './auth/tokens/index.js'
+import { backendOf } from './backend.js'
+import { reporter } from './errors/report.js'
+import { buildOpenApi, type OpenApiDocument } from './openapi/document.js'
+import { compileActions } from './options/actions.js'
+import type { Settings } from './options/check-options.js'
+import { compileHooks } from './options/hooks.js'
+import { resolveLimits } from './options/limits.js'
+import { Caller } from './resources/caller.js'
+import { Calls, type FindIdent } from './resources/calls.js'
+import { Engine } from './resources/engine.js'
+import { createResources } from './resources/resources.js'
+import { Templates } from './response/templates.js'
+import { listEndpoints } from './routes/endpoints.js'
+import type { Server } from './routes/exchange.js'
+import type { Route } from './routes/route.js'
+import { Surface } from './routes/surface.js'
+import { buildRoutes } from './routes/table.js'
+import { compileModel } from './schema/compile.js'
+import { namesFor } from './schema/naming.js'
+import type { LooseResources } from './typing/resources.js'
+
+export interface Assembly {
+  readonly engine: Engine
+  readonly routes: Route[]
+  readonly resources: LooseResources
+  openapi(serverUrl: string): OpenApiDocument
+}
+
+/** Compiles datatypes and options, and connects the parts. It does not touch the store. */
+export function assemble(given: unknown, options: Settings): Assembly {
+  const backend = backendOf(given, options)
+  const { store, authSource } = backend
+  const { capabilities } = store
+  const model = compileModel(backend.datatypes, options)
+  const limits = resolveLimits(options.limits)
+  const hooks = compileHooks(model, options.hooks)
+  const actions = compileActions(model, options.actions, namesFor(options.naming))
+  const tokens = createTokens(options)
+  const identFields = backend.idents ? undefined : findIdentFields(model, options)
+  const access =
+    options.access === undefined ? (tokens && !backend.idents ? 'auth' : 'all') : options.access
+  const rules = new Rulebook({ model, access, idents: identFields, actions, capabilities })
+  const surface = new Surface(listEndpoints(model, actions, options, capabilities))
+
+  const parts = { model, store, limits, rules, hooks, report: reporter(options.onError) }
+  const engine: Engine = new Engine(parts, (enclosure) => createResources(calls.inside(enclosure)))
+  // Where idents are records, so are their roles, unless a claim is named for them.
+  const claimed = !identFields || options.jwt?.rolesClaim !== undefined
+  const rolesOf = claimed && tokens ? tokens.rolesOf : () => []
+  const records = identFields && new RecordIdents(engine, identFields, rolesOf)
+  const findIdent: FindIdent = async (id, reader) =>
+    records ? records.withId(id, reader) : { id, roles: [] }
+  const calls = new Calls(engine, findIdent)
+
+  const server: Server = {
+    engine,
+    options,
+    surface,
+    templates: new Templates(model, surface),
+    tokens,
+    idents: backend.idents ?? records ?? tokenIdents(rolesOf),
+    anonymous: new Caller(engine, undefined, surface),
+    ignoreParams: new Set(options.ignoreParams),
+    atomic: surface.endpoints.some(({ kind }) => kind === 'operations'),
+    vary: tokens ? 'Accept, Authorization' : 'Accept',
+  }
+  const described = {
+    model,
+    surface,
+    limits,
+    capabilities,
+    info: options.info,
+    secured: Boolean(tokens),
+  }
+  const source = { ...described, exposure: exposureOf(rules), identType: identFields?.type }
+  let document: OpenApiDocument | undefined
+  const openapi = (url: string): OpenApiDocument => ({
+    ...(document ??= buildOpenApi(source, '')),
+    servers: [{ url: url || '/' }],
+  })
+  return {
+    engine,
+    openapi,
+    routes: buildRoutes(server, { authSource, openapi }),
+    resources: createResources(calls),
+  }
+}

@@ -1,0 +1,15 @@
+import type { Exposure } from '../openapi/source.js'
+import { always, never } from '../query/condition.js'
+import { Policy } from './policy.js'
+import { nobody } from './rule.js'
+import type { Rulebook } from './rulebook.js'
+
+/** What the rules say whoever the caller is, for the OpenAPI document. */
+export function exposureOf(rules: Rulebook): Exposure {
+  const anonymous = new Policy(rules, undefined)
+  return {
+    mayBeHidden: (field) => anonymous.guard(field) !== always,
+    alwaysHidden: (field) => rules.ofField(field, 'GET') === nobody,
+    allowsAnonymous: (type, action) => anonymous.rows(type, action) !== never,
+  }
+}

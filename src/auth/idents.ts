@@ -1,0 +1,112 @@
+import { always, type Condition } from '../query/condition.js'
+import type { Engine } from '../resources/engine.js'
+import { isStored, type Attribute, type Field, type Ref } from '../schema/model.js'
+import type { Reader, Row } from '../stores/store.js'
+import { matchId, matchOperand } from './field-match.js'
+import type { Claims, Ident, Idents, Subject } from './ident.js'
+import type { IdentFields } from './ident-fields.js'
+
+type RolesOf = (claims: Claims) => readonly string[]
+
+/** Idents that are no more than what their tokens say. */
+export function tokenIdents(rolesOf: RolesOf): Idents {
+  return {
+    fromClaims: async (claims) => ({ id: claims.sub, roles: rolesOf(claims), claims }),
+    subjectFor: async (sub) => ({ sub }),
+  }
+}
+
+const trusted = { ident: undefined, trusted: true, snapshot: false }
+
+/** Idents that are records. They are read for every request, so a change holds at once. */
+export class RecordIdents implements Idents {
+  private readonly fields: Field[]
+  private readonly props: Field[]
+
+  constructor(
+    private readonly engine: Engine,
+    private readonly source: IdentFields,
+    private readonly claimedRoles: RolesOf,
+  ) {
+    const { type, roles, tokens, subject } = source
+    const isProp = (field: Field): boolean =>
+      field.name !== 'claims' &&
+      (field.kind === 'relationship' ||
+        (field !== tokens && !field.writeOnly && field.value.kind !== 'binary'))
+    const stored = [...type.fields.values()].filter(isStored)
+    this.props = stored.filter(isProp)
+    this.fields = stored.filter((field) => isProp(field) || field === roles || field === subject)
+  }
+
+  async fromClaims(claims: Claims): Promise<Ident | undefined> {
+    const where = this.match(this.source.subject, claims.sub)
+    const ident = await this.engine.read(trusted, (reader) => this.load(reader, where))
+    return ident && { ...ident, roles: [...ident.roles, ...this.claimedRoles(claims)], claims }
+  }
+
+  withId(id: string, reader: Reader | undefined): Promise<Ident | undefined> {
+    const load = (open: Reader): Promise<Ident | undefined> => this.load(open, this.match('id', id))
+    return reader ? load(reader) : this.engine.read(trusted, load)
+  }
+
+  async subjectFor(sourceToken: string): Promise<Subject | undefined> {
+    const { tokens, subject } = this.source
+    const where = this.match(tokens ?? subject, sourceToken)
+    const row = await this.engine.read(trusted, (reader) => this.only(reader, where))
+    if (!row) return undefined
+    const names = subject === 'id' ? [row.id] : textsOf(row.fields[subject.name])
+    const sub = names.includes(sourceToken) ? sourceToken : names[0]
+    return sub ? { sub } : undefined
+  }
+
+  async recordOf({ id }: Ident): Promise<Ref> {
+    return { type: this.source.type.id, id }
+  }
+
+  private match(field: Attribute | 'id', name: string): Condition {
+    const match =
+      field === 'id' ? matchId(this.source.type) : matchOperand({ attribute: field, path: [] })
+    return match([name])
+  }
+
+  private async load(reader: Reader, where: Condition): Promise<Ident | undefined> {
+    const row = await this.only(reader, where)
+    if (!row) return undefined
+    const props: Record<string, unknown> = {}
+    for (const { name, kind } of this.props) {
+      const value = row.fields[name]
+      // Left out, a null makes a rule that reads it deny, where it would match other nulls.
+      if (value != null) props[name] = kind === 'relationship' ? (value as Ref).id : value
+    }
+    return { ...props, id: row.id, roles: await this.rolesOf(reader, row) }
+  }
+
+  /** A name that two records share names nobody. */
+  private async only(reader: Reader, where: Condition): Promise<Row | undefined> {
+    if (where.kind === 'constant') return undefined
+    const rows = await reader.select({
+      type: this.source.type,
+      where,
+      fields: this.fields,
+      limit: 2,
+    })
+    return rows.length === 1 ? rows[0] : undefined
+  }
+
+  private async rolesOf(reader: Reader, { id, fields }: Row): Promise<string[]> {
+    const { roles } = this.source
+    if (!roles) return []
+    if (roles.kind === 'attribute') return textsOf(fields[roles.name])
+    if (roles.held) return textsOf((fields[roles.name] as Ref | null)?.id)
+    const ids: string[] = []
+    for (const edge of roles.edges) {
+      const plan = { type: edge.target, where: always, fields: [], parents: { edge, ids: [id] } }
+      for (const row of await reader.select(plan)) ids.push(row.id)
+    }
+    return ids
+  }
+}
+
+function textsOf(value: unknown): string[] {
+  return [value].flat().flatMap((each) => (each == null ? [] : [String(each)]))
+}

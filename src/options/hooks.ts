@@ -1,0 +1,20 @@
+import { checkShape, expectations as is } from '../errors/mistake.js'
+import type { Model, ResourceType } from '../schema/model.js'
+import type { HookName, LooseHooks } from '../typing/extensions.js'
+import { byDatatype } from './by-datatype.js'
+
+const shape = {
+  beforeCreate: is.function,
+  afterCreate: is.function,
+  beforeUpdate: is.function,
+  afterUpdate: is.function,
+  beforeDelete: is.function,
+  afterDelete: is.function,
+  afterCommit: is.function,
+} satisfies Record<HookName, unknown>
+
+export function compileHooks(model: Model, given: unknown): Map<ResourceType, LooseHooks> {
+  const hooks = byDatatype('hooks', model, given)
+  for (const [type, each] of hooks) checkShape(`Option "hooks", datatype "${type.id}"`, each, shape)
+  return new Map(hooks)
+}

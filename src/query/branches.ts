@@ -1,0 +1,45 @@
+import type { Edge, Relationship, ResourceType } from '../schema/model.js'
+import type { SortTerm } from '../stores/store.js'
+import type { Clause } from './clause.js'
+import { and, type Condition } from './condition.js'
+import { resolveFilter } from './filter.js'
+import type { Scope } from './scope.js'
+import { checkMergeable, resolveSort } from './sort.js'
+
+/** One datatype's share of a list. Only a polymorphic relationship has several. */
+export interface Branch {
+  readonly type: ResourceType
+  /** The way to these records, in a related list. */
+  readonly edge?: Edge
+  /** The filter, and the caller's rules. */
+  readonly where: Condition
+  /** Left out for a store that keeps its own order. */
+  readonly sort: readonly SortTerm[] | undefined
+}
+
+export interface Criteria {
+  readonly filter: readonly Clause[]
+  readonly sort: readonly string[]
+}
+
+export const noCriteria: Criteria = { filter: [], sort: [] }
+
+/** The branches of a datatype's collection, or of a relationship's members. */
+export function resolveBranches(
+  scope: Scope,
+  source: ResourceType | Relationship,
+  criteria: Criteria,
+  sortParameter = 'sort',
+): Branch[] {
+  const edges = 'edges' in source ? source.edges : undefined
+  const types = edges?.map((edge) => edge.target) ?? [source as ResourceType]
+  const sorts = types.map((type) => resolveSort(scope, type, criteria.sort, sortParameter))
+  if (types.length > 1) checkMergeable(types, sorts, sortParameter)
+  const ordered = scope.capabilities.paging === 'keyset' || criteria.sort.length > 0
+  return types.map((type, at) => {
+    const edge = edges?.[at]
+    const visible = edge ? scope.policy.targets(edge) : scope.policy.rows(type)
+    const where = and(visible, resolveFilter(scope, type, criteria.filter, types))
+    return { type, edge, where, sort: ordered ? sorts[at] : undefined }
+  })
+}

@@ -1,0 +1,64 @@
+import { isPlainObject } from '../plain-object.js'
+import { invalid } from './scope.js'
+
+// prettier-ignore
+export const operatorNames = [
+  'eq', 'ne', 'gt', 'gte', 'lt', 'lte', 'in', 'nin',
+  'contains', 'icontains', 'startsWith', 'endsWith', 'has', 'null',
+] as const
+
+export type OperatorName = (typeof operatorNames)[number]
+
+/** One line of a filter, from a query string or from an object: `author.name contains "an"`. */
+export interface Clause {
+  /** Field names, and `or`, `and` and `not` with their numbers. */
+  readonly path: readonly string[]
+  readonly operator: OperatorName | undefined
+  /** Query text, which may be several values with commas between them. */
+  readonly bare: readonly string[]
+  /** Values that are never split. */
+  readonly listed: readonly unknown[]
+  /** Whether `listed` is query text too. */
+  readonly fromText: boolean
+  /** Stands for an empty group, which has no field to test. */
+  readonly verdict?: boolean
+  readonly parameter: string
+}
+
+const operators = new Set<string>(operatorNames)
+
+/** A key after the first is an operator if it is named like one; a dotted path never is. */
+export function splitKeys(keys: readonly string[]): Pick<Clause, 'path' | 'operator'> {
+  const last = keys.at(-1)!
+  const operator = keys.length > 1 && operators.has(last) ? (last as OperatorName) : undefined
+  return { path: (operator ? keys.slice(0, -1) : keys).flatMap((key) => key.split('.')), operator }
+}
+
+// Far past any real filter; it stops an object that holds itself.
+const maxNesting = 100
+
+/** The clauses of a filter that is given as an object. */
+export function clausesOf(filter: unknown, keys: readonly string[] = []): Clause[] {
+  const parameter = `filter${keys.map((key) => `[${key}]`).join('')}`
+  const clause = (
+    at: readonly string[],
+    listed: readonly unknown[],
+    verdict?: boolean,
+  ): Clause[] => [{ ...splitKeys(at), bare: [], listed, fromText: false, verdict, parameter }]
+  if (keys.length > maxNesting) throw invalid('filter', 'The filter nests without end.')
+  // Leaving the condition out would match more than was meant.
+  if (filter === undefined) throw invalid(parameter, `The value of ${parameter} is undefined.`)
+  const last = keys.at(-1)
+  const isGroups = (last === 'or' || last === 'and') && Array.isArray(filter)
+  if (isGroups && filter.length === 0) return clause(keys.slice(0, -1), [], last === 'and')
+  if (isGroups || isPlainObject(filter)) {
+    const entries = Object.entries(filter as object)
+    if (entries.length === 0) return clause(keys, [], true)
+    return entries.flatMap(([key, value]) => clausesOf(value, [...keys, key]))
+  }
+  if (last === undefined) throw invalid(parameter, 'A filter must be an object.')
+  if (filter !== null) return clause(keys, Array.isArray(filter) ? filter : [filter])
+  const { operator } = splitKeys(keys)
+  if (operator && operator !== 'eq' && operator !== 'ne') return clause(keys, [null])
+  return clause([...(operator ? keys.slice(0, -1) : keys), 'null'], [operator !== 'ne'])
+}

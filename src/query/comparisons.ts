@@ -1,0 +1,134 @@
+import { overLimit, quote } from '../errors/refusal.js'
+import { didYouMean } from '../errors/suggest.js'
+import { canonicalId } from '../schema/ids.js'
+import type { Attribute, Member, ResourceType, ValueType } from '../schema/model.js'
+import { isScalar, type Scalar } from '../schema/values/scalars.js'
+import { operatorNames, type Clause, type OperatorName } from './clause.js'
+import { givenValues, onlyValue, readScalar, wantsNull } from './clause-values.js'
+import { always, and, leafOf, never, not } from './condition.js'
+import type { Condition, Operand, Operator } from './condition.js'
+import { invalid, type Scope } from './scope.js'
+import { negate, test, type Test } from './test.js'
+
+const equality: OperatorName[] = ['eq', 'ne', 'in', 'nin']
+const order: OperatorName[] = ['gt', 'gte', 'lt', 'lte']
+const matching: OperatorName[] = ['contains', 'icontains', 'startsWith', 'endsWith']
+
+function operatorsFor({ kind, list }: Pick<ValueType, 'kind' | 'list'>): OperatorName[] {
+  if (!isScalar(kind) || kind === 'binary') return ['null']
+  if (list) return ['has', 'null']
+  if (kind === 'boolean') return [...equality, 'null']
+  return [...equality, ...order, ...(kind === 'string' ? matching : []), 'null']
+}
+
+function checkOperator(clause: Clause, name: string, allowed: readonly OperatorName[]): void {
+  const [extra] = clause.path
+  if (extra === undefined && allowed.includes(clause.operator ?? 'eq')) return
+  const given = extra ?? clause.operator ?? 'eq'
+  const advice = extra === undefined ? '' : didYouMean(extra, operatorNames)
+  const detail = `"${name}" has no operator ${quote(given)}; it takes ${allowed.join(', ')}.`
+  throw invalid(clause.parameter, detail + advice)
+}
+
+/** Follows names into an `object` attribute, as far as it has members. */
+export function operandOf(attribute: Attribute, names: readonly string[], at: string): Operand {
+  const path: Member[] = []
+  for (const name of names) {
+    const { wireName, value } = path.at(-1) ?? attribute
+    if (!value.members || value.list) break
+    const member = value.spellings!.get(name)
+    const known = value.members.map((each) => each.wireName)
+    if (!member) {
+      throw invalid(at, `"${wireName}" has no member ${quote(name)}.${didYouMean(name, known)}`)
+    }
+    path.push(member)
+  }
+  return { attribute, path }
+}
+
+/** `clause.path` is what follows the attribute's name. */
+export function testAttribute(scope: Scope, attribute: Attribute, clause: Clause): Test {
+  const operand = operandOf(attribute, clause.path, clause.parameter)
+  const { wireName, value: type } = leafOf(operand)
+  const path = clause.path.slice(operand.path.length)
+  checkOperator({ ...clause, path }, wireName, operatorsFor(type))
+  if (clause.operator === 'null') return testNull(clause, { kind: 'null', operand })
+  const freeText = type.kind === 'string' && !type.constraints.enum
+  const values = givenValues(scope, clause, freeText).map((each) => readScalar(clause, type, each))
+  if (clause.operator !== 'has') return testValues(clause, operand, values)
+  const { filterTerms } = scope.limits
+  if (values.length > filterTerms) {
+    const source = { parameter: clause.parameter }
+    throw overLimit('filterTerms', filterTerms, 'Each value of "has" is a condition', source)
+  }
+  // An empty list in a rule must not open every row.
+  return test(values.length ? and(...values.map((each) => compare(operand, 'has', each))) : never)
+}
+
+/** `clause.path` is what follows `id`. */
+export function testId(scope: Scope, { key }: ResourceType, clause: Clause): Test {
+  const kind = key.kinds[0] === 'string' ? 'string' : 'integer'
+  const composite = key.kinds.length > 1
+  checkOperator(
+    clause,
+    'id',
+    composite ? [...equality, 'null'] : operatorsFor({ kind, list: false }),
+  )
+  if (clause.operator === 'null') return testNull(clause, never)
+  const given = givenValues(scope, clause, false).map((each) => idText(clause, each))
+  const ids = given.flatMap((id) => canonicalId(key, id) ?? [])
+  // An id that no record could have equals none, but it has no place in their order.
+  if (ids.length < given.length && !equality.includes(clause.operator ?? 'eq')) {
+    throw invalid(clause.parameter, `${quote(given[0]!)} is not an id of this type.`)
+  }
+  return testValues(clause, 'id', ids)
+}
+
+/** Tells the targets of a polymorphic relationship apart. */
+export function testType(scope: Scope, type: ResourceType, clause: Clause): Test {
+  checkOperator(clause, 'type', equality)
+  const names = givenValues(scope, clause, false)
+  const named = [type.wireName, type.id, type.plural].some((name) => names.includes(name))
+  const result = test(named ? always : never)
+  return isNegative(clause) ? negate(result) : result
+}
+
+function idText(clause: Clause, given: unknown): string {
+  if (typeof given === 'string' || typeof given === 'bigint' || Number.isSafeInteger(given)) {
+    return String(given)
+  }
+  throw invalid(clause.parameter, 'An id must be a string or an integer.')
+}
+
+export function isNegative({ operator }: Clause): boolean {
+  return operator === 'ne' || operator === 'nin'
+}
+
+export function testNull(clause: Clause, isNull: Condition): Test {
+  return wantsNull(clause) ? test(isNull, true) : test(not(isNull))
+}
+
+function testValues(clause: Clause, operand: Operand | 'id', values: readonly Scalar[]): Test {
+  const { operator = 'eq' } = clause
+  if (equality.includes(operator)) {
+    const among = test(isAmong(operand, values))
+    return isNegative(clause) ? negate(among) : among
+  }
+  const value = onlyValue(clause, values)
+  // Every text ends in the empty one, as it starts with it; stores need only know the second.
+  const asked = operator === 'endsWith' && value === '' ? 'startsWith' : (operator as Operator)
+  return test(compare(operand, asked, value))
+}
+
+export function isAmong(operand: Operand | 'id', values: readonly Scalar[]): Condition {
+  if (values.length === 0) return never
+  return values.length === 1 ? compare(operand, 'eq', values[0]!) : compare(operand, 'in', values)
+}
+
+export function compare(
+  operand: Operand | 'id',
+  operator: Operator,
+  value: Scalar | readonly Scalar[],
+): Condition {
+  return { kind: 'compare', operand, operator, value }
+}

@@ -1,0 +1,95 @@
+import { createHash } from 'node:crypto'
+import { crc32 } from 'node:zlib'
+import type { Position } from '../stores/store.js'
+import type { Branch } from './branches.js'
+import { invalid } from './scope.js'
+
+/** A place in a list. */
+export interface Place {
+  /** The branch of the record that it falls on. */
+  readonly branch: number
+  readonly position: Position
+  /** The page takes in that record too. */
+  readonly inclusive?: boolean
+  /** `position` is only the record's id, and this is the digest of the real one. */
+  readonly digest?: string
+}
+
+/** What a cursor holds: a keyset place, or a store's own token. */
+export interface Cursor {
+  readonly size: number
+  readonly backward: boolean
+  readonly place?: Place
+  readonly token?: unknown
+}
+
+// Longer ones would make links that servers and proxies refuse.
+const maxPositionBytes = 1500
+
+export function placeOf(branch: number, id: string, position: Position): Place {
+  const long = Buffer.byteLength(JSON.stringify(position)) > maxPositionBytes
+  return long ? { branch, position: [id], digest: digestOf(position) } : { branch, position }
+}
+
+export function digestOf(position: Position): string {
+  return createHash('sha256').update(JSON.stringify(position)).digest('base64url').slice(0, 12)
+}
+
+/** Names a list's order, so that a cursor from another order is refused rather than misread. */
+export function orderOf(branches: readonly Branch[]): string {
+  let order = ''
+  for (const { type, sort = [] } of branches) {
+    order += `/${type.id}`
+    for (const { steps, operand, descending } of sort) {
+      const end = operand === 'id' ? [] : [operand.attribute, ...operand.path]
+      const path = [...steps.map((step) => step.edge.relationship), ...end]
+      order += `${descending ? '-' : '+'}${path.map((each) => each.name).join('.')}`
+    }
+  }
+  return order
+}
+
+// The checksum catches accidents. A forged cursor gains nothing: it is only a filter value.
+export function encodeCursor({ size, backward, place, token }: Cursor, order: string): string {
+  const flags = Number(backward) + 2 * Number(place?.inclusive ?? false)
+  const parts = place ? [place.branch, place.digest ?? 0, ...place.position] : [-1, token]
+  const bytes = Buffer.from(`    ${JSON.stringify([size, flags, ...parts])}`)
+  bytes.writeUInt32BE(crc32(bytes.subarray(4), crc32(order)))
+  return bytes.toString('base64url')
+}
+
+export function decodeCursor(text: string, branches: readonly Branch[], parameter: string): Cursor {
+  const cursor = unpack(Buffer.from(text, 'base64url'), orderOf(branches))
+  if (cursor && (!cursor.place || branches[cursor.place.branch])) return cursor
+  const detail =
+    'This is not a cursor of this list and sort. Take one from a "next" or "prev" link.'
+  throw invalid(parameter, detail)
+}
+
+function unpack(bytes: Buffer, order: string): Cursor | undefined {
+  const payload = bytes.subarray(4)
+  if (payload.length === 0 || bytes.readUInt32BE() !== crc32(payload, crc32(order)))
+    return undefined
+  const [size, flags, branch, extra, ...position] = parseArray(payload.toString())
+  if (typeof size !== 'number' || !Number.isSafeInteger(size) || size < 1) return undefined
+  if (typeof flags !== 'number' || !Number.isSafeInteger(branch)) return undefined
+  const backward = (flags & 1) !== 0
+  if (branch === -1) return { size, backward, token: extra }
+  if (position.length === 0 || !position.every(isPositionValue)) return undefined
+  const digest = typeof extra === 'string' ? extra : undefined
+  const inclusive = (flags & 2) !== 0
+  return { size, backward, place: { branch: branch as number, position, digest, inclusive } }
+}
+
+function parseArray(text: string): unknown[] {
+  try {
+    const parsed: unknown = JSON.parse(text)
+    return Array.isArray(parsed) ? parsed : []
+  } catch {
+    return []
+  }
+}
+
+function isPositionValue(value: unknown): value is Position[number] {
+  return value === null || Number.isFinite(value) || typeof value === 'string'
+}

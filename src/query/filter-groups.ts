@@ -1,0 +1,127 @@
+import { overLimit } from '../errors/refusal.js'
+import { groupBy } from '../group-by.js'
+import type { Field, Relationship, ResourceType } from '../schema/model.js'
+import type { Clause } from './clause.js'
+import { isNegative, testAttribute, testId, testNull, testType } from './comparisons.js'
+import { always, not, or, some } from './condition.js'
+import { checkComparable, checkReached, findField, invalid, unknownField } from './scope.js'
+import type { Scope } from './scope.js'
+import { any, constant, every, negate, test, type Test } from './test.js'
+
+/** Where in a filter a group of clauses stands. */
+export interface Place {
+  readonly scope: Scope
+  readonly type: ResourceType
+  /** All the datatypes that a polymorphic step leads to, `type` among them. */
+  readonly siblings: readonly ResourceType[]
+  readonly depth: number
+  /** Polymorphic steps repeat what follows them for each datatype, which must not multiply. */
+  readonly budget: { groups: number }
+}
+
+const rest = (clause: Clause): Clause => ({ ...clause, path: clause.path.slice(1) })
+
+/** All of `clauses` hold. Those that go through one relationship apply to the same member. */
+export function testGroup(place: Place, given: readonly Clause[]): Test {
+  spend(place, given[0]!)
+  const clauses = given.map(asField)
+  const verdicts = clauses.filter((clause) => clause.path.length === 0).map(verdictOf)
+  const heads = groupBy(
+    clauses.filter((clause) => clause.path.length > 0),
+    ({ path }) => findField(place.scope, place.type, path[0]!) ?? path[0]!,
+  )
+  const tests = [...heads].map(([head, members]) =>
+    typeof head === 'string' ? testWord(place, head, members) : testField(place, head, members),
+  )
+  return every([...verdicts, ...tests])
+}
+
+/** Where a field is due, a name like `in` is one. */
+function asField(clause: Clause): Clause {
+  const { path, operator } = clause
+  return path.length === 0 && operator
+    ? { ...clause, path: [operator], operator: undefined }
+    : clause
+}
+
+function verdictOf({ verdict, parameter }: Clause): Test {
+  if (verdict !== undefined) return constant(verdict)
+  throw invalid(parameter, 'A filter must name a field, as in filter[title]=x.')
+}
+
+function testWord(place: Place, word: string, clauses: readonly Clause[]): Test {
+  const { scope, type, siblings } = place
+  const { parameter } = clauses[0]!
+  if (word === 'id') return every(clauses.map((each) => testId(scope, type, leaf(each))))
+  if (word === 'type') return every(clauses.map((each) => testType(scope, type, leaf(each))))
+  if (word === 'not') return negate(testGroup(deeper(place, parameter), clauses.map(rest)))
+  if (word === 'or' || word === 'and') {
+    const inside = deeper(place, parameter)
+    const groups = groupBy(clauses.map(rest), (clause) => groupNumber(word, clause))
+    const tests = [...groups.values()].map((group) => testGroup(inside, group.map(rest)))
+    return word === 'or' ? any(tests) : every(tests)
+  }
+  // A field that only another of the datatypes has reads as null on this one.
+  const other = siblings.find((each) => findField(scope, each, word))
+  if (other) return constant(testGroup({ ...place, type: other }, clauses).ofAbsent)
+  throw unknownField(scope, siblings, word, parameter)
+}
+
+function groupNumber(word: string, { path, parameter }: Clause): string {
+  if (/^\d+$/.test(path[0] ?? '')) return path[0]!
+  throw invalid(parameter, `Number the groups of "${word}", as in filter[${word}][0][title]=x.`)
+}
+
+function leaf(clause: Clause): Clause {
+  if (clause.verdict === undefined) return rest(clause)
+  throw invalid(clause.parameter, `${clause.parameter} has no condition.`)
+}
+
+function testField(place: Place, field: Field, clauses: readonly Clause[]): Test {
+  checkComparable(place.scope, field, clauses[0]!.parameter)
+  if (field.kind === 'attribute') {
+    return every(clauses.map((each) => testAttribute(place.scope, field, leaf(each))))
+  }
+  const onLink = clauses.filter(({ path }) => path.length === 1).map(leaf)
+  const onMember = clauses.filter(({ path }) => path.length > 1).map(rest)
+  const [first] = onMember
+  if (first || !field.held) checkReached(place.scope, field, (first ?? onLink[0]!).parameter)
+  const inside = first ? deeper(place, first.parameter) : place
+  const tests: Test[] = []
+  for (const clause of onLink) {
+    if (clause.operator === 'null') {
+      tests.push(testNull(clause, not(or(...field.edges.map((edge) => some(edge, always))))))
+    } else if (isNegative(clause)) tests.push(negate(through(place, field, [onId(clause)])))
+    else onMember.push(onId(clause))
+  }
+  return every(onMember.length > 0 ? [...tests, through(inside, field, onMember)] : tests)
+}
+
+const positives = { ne: 'eq', nin: 'in', has: 'in' } as const
+
+function onId(clause: Clause): Clause {
+  const operator = positives[clause.operator as keyof typeof positives] ?? clause.operator
+  return { ...clause, path: ['id'], operator }
+}
+
+function through(place: Place, { edges, many }: Relationship, clauses: readonly Clause[]): Test {
+  const siblings = edges.map((edge) => edge.target)
+  const tests = siblings.map((type) => testGroup({ ...place, type, siblings }, clauses))
+  if (many || !tests[0]!.ofAbsent) {
+    return test(or(...edges.map((edge, at) => some(edge, tests[at]!.where))))
+  }
+  return test(not(or(...edges.map((edge, at) => some(edge, not(tests[at]!.where))))), true)
+}
+
+function deeper(place: Place, parameter: string): Place {
+  const { filterDepth } = place.scope.limits
+  if (place.depth < filterDepth) return { ...place, depth: place.depth + 1 }
+  const what = 'The filter has too many levels of groups and relationships'
+  throw overLimit('filterDepth', filterDepth, what, { parameter })
+}
+
+function spend({ budget, scope }: Place, { parameter }: Clause): void {
+  if (--budget.groups >= 0) return
+  const what = 'Repeated for each datatype that its paths lead to, the filter is too large'
+  throw overLimit('filterTerms', scope.limits.filterTerms, what, { parameter })
+}

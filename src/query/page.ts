@@ -1,0 +1,130 @@
+import { ApiError } from '../errors/api-error.js'
+import { overLimit, quote } from '../errors/refusal.js'
+import type { Branch } from './branches.js'
+import { decodeCursor, type Cursor, type Place } from './cursor.js'
+import { invalid, unsupported, type Scope } from './scope.js'
+
+export const pageKeys = ['size', 'after', 'before', 'number', 'offset', 'limit', 'total'] as const
+
+/** The paging parameters as text. `plain` is `page` itself. */
+export type PageRequest = { [Key in (typeof pageKeys)[number] | 'plain']?: string }
+
+export interface Page {
+  /** How the links are to be written. */
+  readonly style: 'plain' | 'profile' | 'number' | 'offset'
+  readonly size: number
+  readonly total: boolean
+  readonly offset?: number
+  readonly after?: Place
+  readonly before?: Place
+  readonly token?: unknown
+}
+
+const keysOfStyle: Record<Page['style'], readonly string[]> = {
+  plain: ['plain', 'total'],
+  profile: ['size', 'after', 'before', 'total'],
+  number: ['number', 'size', 'total'],
+  offset: ['offset', 'limit', 'total'],
+}
+
+const nameOf = (key: string): string => (key === 'plain' ? 'page' : `page[${key}]`)
+
+export function resolvePage(
+  scope: Scope,
+  given: PageRequest,
+  branches: readonly Branch[],
+  defaultSize = scope.limits.pageSize,
+): Page {
+  const style = styleOf(given)
+  const total = wantsTotal(scope, given)
+  if (style === 'plain') return { style, total, ...plainPage(scope, given, branches, defaultSize) }
+  const isRange = given.after !== undefined && given.before !== undefined
+  const sizeKey = style === 'offset' ? 'limit' : 'size'
+  const fallback = isRange ? scope.limits.maxPageSize : defaultSize
+  const size = readSize(scope, given[sizeKey] ?? String(fallback), nameOf(sizeKey))
+  if (style !== 'profile') {
+    return { style, size, total: true, offset: offsetOf(scope, given, style, size, branches) }
+  }
+  const [after, before] = (['after', 'before'] as const).map((key) =>
+    given[key] === undefined ? undefined : readCursor(scope, given[key], branches, nameOf(key)),
+  )
+  const { token } = after ?? before ?? {}
+  if (isRange && token !== undefined) throw unsupported('page[before]', 'serve a range')
+  return { style, size, total, after: after?.place, before: before?.place, token }
+}
+
+function styleOf(given: PageRequest): Page['style'] {
+  const keys = Object.keys(given)
+  const styles = Object.keys(keysOfStyle) as Page['style'][]
+  const style = styles.find((each) => keys.every((key) => keysOfStyle[each].includes(key)))
+  if (style) return style
+  const names = keys.filter((key) => key !== 'total').map(nameOf)
+  const ways =
+    'page; page[size] with page[after], page[before] or page[number]; page[limit] with page[offset]'
+  throw invalid(names.at(-1)!, `${names.join(' and ')} do not go together. Use one of: ${ways}.`)
+}
+
+function wantsTotal(scope: Scope, { total = 'false' }: PageRequest): boolean {
+  if (total === 'false' || total === '0') return false
+  if (total !== 'true' && total !== '1') throw invalid('page[total]', 'It must be true or false.')
+  if (!scope.capabilities.counting) throw unsupported('page[total]', 'count records')
+  return true
+}
+
+function plainPage(
+  scope: Scope,
+  { plain }: PageRequest,
+  branches: readonly Branch[],
+  size: number,
+): Omit<Page, 'style' | 'total'> {
+  if (plain === undefined) return { size }
+  if (/^[\d\s.+-]*$/.test(plain)) return { size: readSize(scope, plain, 'page') }
+  const { backward, place, token, ...cursor } = readCursor(scope, plain, branches, 'page')
+  const side = backward ? { before: place } : { after: place }
+  return { size: readSize(scope, String(cursor.size), 'page'), token, ...side }
+}
+
+function readCursor(scope: Scope, text: string, branches: readonly Branch[], at: string): Cursor {
+  const cursor = decodeCursor(text, branches, at)
+  if (Boolean(cursor.place) === (scope.capabilities.paging === 'keyset')) return cursor
+  throw invalid(at, 'This cursor is from another back end.')
+}
+
+function offsetOf(
+  { capabilities, limits }: Scope,
+  given: PageRequest,
+  style: 'number' | 'offset',
+  size: number,
+  branches: readonly Branch[],
+): number {
+  const parameter = nameOf(given[style] === undefined ? 'limit' : style)
+  if (!capabilities.counting) throw unsupported(parameter, `page by ${style}`)
+  const offset =
+    style === 'number'
+      ? (wholeNumber(given.number!, parameter, 1) - 1) * size
+      : wholeNumber(given.offset ?? '0', parameter, 0)
+  if (!Number.isSafeInteger(offset + size)) throw invalid(parameter, 'No list is that long.')
+  if (branches.length > 1 && offset > limits.included) {
+    const what =
+      'A polymorphic list reads all the records that it skips, so use cursors this far in'
+    throw overLimit('included', limits.included, what, { parameter })
+  }
+  return offset
+}
+
+export function wholeNumber(text: string, parameter: string, least: number): number {
+  if (/^\d+$/.test(text) && Number(text) >= least) return Number(text)
+  throw invalid(parameter, `${quote(text)} must be a whole number, ${least} or more.`)
+}
+
+function readSize({ limits: { maxPageSize } }: Scope, text: string, parameter: string): number {
+  const size = wholeNumber(text, parameter, 1)
+  if (size <= maxPageSize) return size
+  const [error] = overLimit('maxPageSize', maxPageSize, 'The page is too large', {
+    parameter,
+  }).errors
+  // The cursor pagination profile asks for these two members.
+  const type = 'https://jsonapi.org/profiles/ethanresnick/cursor-pagination/max-size-exceeded'
+  const meta = { ...error!.meta, page: { maxSize: maxPageSize } }
+  throw new ApiError({ ...error, meta, links: { type } })
+}

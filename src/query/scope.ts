@@ -1,0 +1,73 @@
+import type { ApiError } from '../errors/api-error.js'
+import { quote, refusal } from '../errors/refusal.js'
+import { didYouMean } from '../errors/suggest.js'
+import type { Limits } from '../options/limits.js'
+import type { Edge, Field, Relationship, ResourceType } from '../schema/model.js'
+import type { Capabilities } from '../stores/store.js'
+import { never, type Condition } from './condition.js'
+
+/** What the access rules let one caller read. */
+export interface Visibility {
+  /** The records that the caller may read. */
+  rows(type: ResourceType): Condition
+  /** The records of the owner on which the caller may read the field. */
+  guard(field: Field): Condition
+  /** The records at the far end that the caller may read, and may know to be linked. */
+  targets(edge: Edge): Condition
+}
+
+/** What a query is checked against. */
+export interface Scope {
+  readonly limits: Limits
+  readonly capabilities: Capabilities
+  readonly policy: Visibility
+  /** Whether the field exists for this caller's way in, whatever the access rules say. */
+  shows(field: Field): boolean
+  /** Whether a path may pass through the relationship. */
+  reaches(relationship: Relationship): boolean
+}
+
+export function invalid(parameter: string, detail: string): ApiError {
+  return refusal('invalid-parameter', detail, { parameter })
+}
+
+export function unsupported(parameter: string, what: string): ApiError {
+  return refusal('unsupported', `The back end cannot ${what}.`, { parameter })
+}
+
+export function findField(scope: Scope, type: ResourceType, name: string): Field | undefined {
+  const field = type.spellings.get(name)
+  return field && scope.shows(field) ? field : undefined
+}
+
+export function unknownField(
+  scope: Scope,
+  types: readonly ResourceType[],
+  name: string,
+  parameter: string,
+  what: 'field' | 'relationship' = 'field',
+): ApiError {
+  const known = types
+    .flatMap((type) => (what === 'field' ? [...type.fields.values()] : type.relationships))
+    .filter((field) => scope.shows(field))
+    .map((field) => field.wireName)
+  const owners = types.map((type) => `"${type.wireName}"`).join(' or ')
+  const advice = didYouMean(name, known)
+  return invalid(parameter, `There is no ${what} ${quote(name)} to read on ${owners}.${advice}`)
+}
+
+/** Refuses a field that cannot be filtered or sorted on. */
+export function checkComparable(scope: Scope, field: Field, parameter: string): void {
+  if (field.kind === 'attribute' && field.compute) {
+    throw invalid(parameter, `"${field.wireName}" is computed, so it cannot filter or sort.`)
+  }
+  if (scope.policy.guard(field) === never) {
+    const detail = `You may not read "${field.wireName}", nor filter or sort on it.`
+    throw refusal('forbidden', detail, { parameter })
+  }
+}
+
+export function checkReached(scope: Scope, relationship: Relationship, parameter: string): void {
+  if (scope.reaches(relationship)) return
+  throw invalid(parameter, `"${relationship.wireName}" has no route, so no path can follow it.`)
+}

@@ -1,0 +1,95 @@
+import { overLimit, quote } from '../errors/refusal.js'
+import type { Attribute, Relationship, ResourceType } from '../schema/model.js'
+import { isScalar } from '../schema/values/scalars.js'
+import type { SortStep, SortTerm } from '../stores/store.js'
+import { operandOf } from './comparisons.js'
+import { always, leafOf, type Operand } from './condition.js'
+import { checkComparable, checkReached, findField, invalid, unknownField } from './scope.js'
+import { unsupported, type Scope } from './scope.js'
+
+export const byId: SortTerm = { steps: [], operand: 'id', guard: always, descending: false }
+
+const isOwnId = (term: SortTerm): boolean => term.operand === 'id' && term.steps.length === 0
+
+/** The terms for keys like `-views` and `author.name`. They always end in the record's id. */
+export function resolveSort(
+  scope: Scope,
+  type: ResourceType,
+  keys: readonly string[],
+  parameter: string,
+): SortTerm[] {
+  if (keys.length === 0) return [byId]
+  const { filterTerms } = scope.limits
+  if (keys.length > filterTerms) {
+    throw overLimit('filterTerms', filterTerms, 'The sort has too many keys', { parameter })
+  }
+  if (!scope.capabilities.sort) throw unsupported(parameter, 'sort')
+  const terms = [...new Set(keys)].map((key) => resolveKey(scope, type, key, parameter))
+  if (!scope.capabilities.paths && terms.some((term) => term.steps.length > 0)) {
+    throw unsupported(parameter, 'sort through a relationship')
+  }
+  const last = terms.findIndex(isOwnId)
+  return last < 0 ? [...terms, byId] : terms.slice(0, last + 1)
+}
+
+function resolveKey(scope: Scope, from: ResourceType, key: string, parameter: string): SortTerm {
+  const descending = key.startsWith('-')
+  const names = key.replace(/^[-+]/, '').split('.')
+  const steps: SortStep[] = []
+  let type = from
+  for (const [at, name] of names.entries()) {
+    if (name === 'id' && at === names.length - 1) break
+    const field = findField(scope, type, name)
+    if (!field) throw unknownField(scope, [type], name, parameter)
+    checkComparable(scope, field, parameter)
+    if (field.kind === 'attribute') {
+      const operand = sortOperand(field, names.slice(at + 1), parameter)
+      return { steps, operand, guard: scope.policy.guard(field), descending }
+    }
+    if (at < names.length - 1 || !field.held) checkReached(scope, field, parameter)
+    const { filterDepth } = scope.limits
+    if (steps.push(stepThrough(scope, field, parameter)) > filterDepth) {
+      throw overLimit('filterDepth', filterDepth, 'The sort path is too long', { parameter })
+    }
+    type = field.edges[0]!.target
+  }
+  return { steps, operand: 'id', guard: always, descending }
+}
+
+function sortOperand(attribute: Attribute, names: readonly string[], parameter: string): Operand {
+  const operand = operandOf(attribute, names, parameter)
+  const { wireName, value } = leafOf(operand)
+  if (operand.path.length < names.length) {
+    throw invalid(parameter, `"${wireName}" has no member ${quote(names[operand.path.length]!)}.`)
+  }
+  if (!value.list && isScalar(value.kind) && value.kind !== 'binary') return operand
+  throw invalid(parameter, `"${wireName}" has no order. Sort on a single value.`)
+}
+
+function stepThrough({ policy }: Scope, relationship: Relationship, parameter: string): SortStep {
+  const { wireName, many, edges } = relationship
+  if (many || edges.length > 1) {
+    const kind = many ? 'a to-many' : 'polymorphic'
+    throw invalid(parameter, `"${wireName}" is ${kind}, so a sort cannot follow it.`)
+  }
+  const from = policy.guard(relationship)
+  return { edge: edges[0]!, where: policy.targets(edges[0]!), ...(from !== always && { from }) }
+}
+
+/** A list of several datatypes is merged here, so their values must be kept and ordered alike. */
+export function checkMergeable(
+  types: readonly ResourceType[],
+  sorts: readonly (readonly SortTerm[])[],
+  parameter: string,
+): void {
+  if (sorts[0]!.length === 1) return
+  const kindOf = ({ steps, operand }: SortTerm): string | undefined => {
+    if (steps.length > 0) return undefined
+    return operand === 'id' ? 'id' : operand.path.length ? undefined : operand.attribute.value.kind
+  }
+  const kinds = sorts.map((sort) => sort.map(kindOf))
+  const alike = kinds.every((each) => each.every((kind, at) => kind && kind === kinds[0]![at]))
+  if (alike && types.every((type) => type.table.managed)) return
+  const rule = 'attributes that all of its datatypes have, of one type, in managed tables'
+  throw invalid(parameter, `A polymorphic list sorts only on ${rule}.`)
+}

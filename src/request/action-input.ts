@@ -1,0 +1,81 @@
+import type { Ident } from '../auth/ident.js'
+import { ApiError } from '../errors/api-error.js'
+import { Problems } from '../errors/problems.js'
+import { problem } from '../errors/refusal.js'
+import type { Action } from '../options/actions.js'
+import { isPlainObject } from '../plain-object.js'
+import { invalid } from '../query/scope.js'
+import type { Member } from '../schema/model.js'
+import { readMembers } from '../schema/values/read-value.js'
+import { isScalar, scalars } from '../schema/values/scalars.js'
+import { malformed } from './linkage.js'
+import type { Parameter } from './parameters.js'
+import { onlyValue } from './query.js'
+
+type Input = Record<string, unknown>
+
+/** An action's input, from `meta`, from a resource's `attributes`, or from plain JSON. */
+export function inputFromBody(action: Action, body: unknown = {}, ident: Ident | undefined): Input {
+  const [given, pointer] = locate(action, body)
+  if (!isPlainObject(given))
+    throw malformed(pointer, 'The input must be an object: { "meta": { … } }.')
+  const problems = new Problems()
+  const input = readMembers(action.input, given, pointer, { problems, ident })
+  problems.throwIfAny()
+  return input
+}
+
+function locate({ input }: Action, body: unknown): [given: unknown, pointer: string] {
+  if (!isPlainObject(body) || Object.keys(body).some((key) => input.spellings.has(key)))
+    return [body, '']
+  const attributes = isPlainObject(body.data) ? body.data.attributes : undefined
+  if (attributes !== undefined) return [attributes, '/data/attributes']
+  const isDocument = Object.keys(body).every((key) => ['data', 'meta', 'jsonapi'].includes(key))
+  return isDocument ? [body.meta ?? {}, '/meta'] : [body, '']
+}
+
+/** An action's input, from `input[name]` parameters. */
+export function inputFromQuery(
+  action: Action,
+  parameters: readonly Parameter[],
+  ident: Ident | undefined,
+): Input {
+  const given = Object.fromEntries(
+    parameters.map((parameter) => {
+      const [name, ...deeper] = parameter.keys
+      if (deeper.length > 0)
+        throw invalid(parameter.name, `Give an object as JSON, in input[${name}].`)
+      return [name!, fromText(action.input.spellings.get(name!), parameter)]
+    }),
+  )
+  const problems = new Problems()
+  const input = readMembers(action.input, given, '', { problems, ident })
+  if (problems.found.length === 0) return input
+  const parameterAt = (pointer = ''): string => `input[${pointer.split('/')[1]}]`
+  throw new ApiError(
+    problems.found.map(({ detail, source }) =>
+      problem('invalid-parameter', detail!, { parameter: parameterAt(source?.pointer) }),
+    ),
+  )
+}
+
+function fromText(member: Member | undefined, parameter: Parameter): unknown {
+  if (!member) return null
+  const { kind, list, constraints } = member.value
+  const read = (text: string): unknown =>
+    isScalar(kind) ? (scalars[kind].fromText?.(text) ?? text) : fromJson(text, parameter)
+  if (!list) return read(onlyValue(parameter))
+  const splits = isScalar(kind) && (kind !== 'string' || constraints.enum)
+  return [
+    ...parameter.bare.flatMap((text) => (splits ? text.split(',') : text)),
+    ...parameter.listed,
+  ].map(read)
+}
+
+function fromJson(text: string, { name }: Parameter): unknown {
+  try {
+    return JSON.parse(text)
+  } catch {
+    throw invalid(name, `${name} must be JSON.`)
+  }
+}

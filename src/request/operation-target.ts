@@ -1,0 +1,80 @@
+import { quote, refusal } from '../errors/refusal.js'
+import { isPlainObject } from '../plain-object.js'
+import type { Surface } from '../routes/surface.js'
+import type { Model, Ref, Relationship, ResourceType } from '../schema/model.js'
+import { localRef, malformed, readIdentity, readTypeName, type DocumentContext } from './linkage.js'
+
+/** What an atomic operation addresses: a collection, a record, or a record's relationship. */
+export interface Target {
+  readonly type: ResourceType
+  readonly record?: Ref
+  readonly relationship?: Relationship
+}
+
+export interface OperationContext extends DocumentContext {
+  readonly surface: Surface
+  /** Where the routes are mounted, which an `href` may start with. */
+  readonly base: string
+}
+
+export function typeAt(
+  model: Model,
+  object: Record<string, unknown>,
+  pointer: string,
+): ResourceType {
+  const name = readTypeName(object, pointer)
+  const type = model.spellings.get(name)
+  if (type && !type.internal) return type
+  throw refusal('not-found', `There is no type ${quote(name)}.`, { pointer: `${pointer}/type` })
+}
+
+/** The record that an object's `id` or `lid` names. */
+export function recordAt(
+  context: DocumentContext,
+  type: ResourceType,
+  object: Record<string, unknown>,
+  pointer: string,
+): Ref {
+  const id = readIdentity(object, 'id', pointer)
+  if (id !== undefined) return { type: type.id, id }
+  const lid = readIdentity(object, 'lid', pointer)
+  if (lid === undefined) throw malformed(pointer, 'It needs an "id" or a "lid".')
+  return localRef(context, type, lid, pointer)
+}
+
+export function targetOfRef(context: OperationContext, ref: unknown): Target {
+  if (!isPlainObject(ref)) throw malformed('/ref', '"ref" must be an object.')
+  const type = typeAt(context.model, ref, '/ref')
+  const record = recordAt(context, type, ref, '/ref')
+  if (ref.relationship === undefined) return { type, record }
+  const pointer = '/ref/relationship'
+  if (typeof ref.relationship !== 'string')
+    throw malformed(pointer, '"relationship" must be a string.')
+  const relationship = type.spellings.get(ref.relationship)
+  if (relationship?.kind === 'relationship' && !relationship.internal)
+    return { type, record, relationship }
+  throw refusal('not-found', `"${type.wireName}" has no relationship ${quote(ref.relationship)}.`, {
+    pointer,
+  })
+}
+
+/** An `href` is a link as responses give it, or a route's own path. */
+export function targetOfHref({ surface, base }: OperationContext, href: unknown): Target {
+  if (typeof href !== 'string') throw malformed('/href', '"href" must be a string.')
+  const mount = base.replace(/^[a-z]+:\/\/[^/]*/i, '')
+  const starts = [base, mount, ''].filter((start) => href.startsWith(`${start}/`))
+  for (const start of starts) {
+    const found = surface.match(href.slice(start.length))
+    if (!found) continue
+    const { endpoint, id } = found
+    const record = id === undefined ? undefined : { type: endpoint.type.id, id }
+    return {
+      type: endpoint.type,
+      record,
+      relationship: 'relationship' in endpoint ? endpoint.relationship : undefined,
+    }
+  }
+  throw refusal('not-found', `No route that writes has the path ${quote(href)}.`, {
+    pointer: '/href',
+  })
+}

@@ -1,0 +1,117 @@
+import { overLimit, quote, refusal } from '../errors/refusal.js'
+import type { Limits } from '../options/limits.js'
+import { isPlainObject } from '../plain-object.js'
+import type { LinkMode } from '../resources/links.js'
+import type { Ref, Relationship, ResourceType } from '../schema/model.js'
+import { malformed, readLinkage, type LocalRef } from './linkage.js'
+import { recordAt, targetOfHref, targetOfRef, typeAt } from './operation-target.js'
+import type { OperationContext, Target } from './operation-target.js'
+import {
+  readResource,
+  requireResource,
+  requireSameId,
+  type ResourceObject,
+} from './resource-object.js'
+
+/** One atomic operation. Pointers in its errors start from the operation itself. */
+export type Operation =
+  | { readonly kind: 'create'; readonly resource: ResourceObject }
+  | { readonly kind: 'update'; readonly record: Ref; readonly resource: ResourceObject }
+  | { readonly kind: 'remove'; readonly record: Ref; readonly type: ResourceType }
+  | {
+      readonly kind: 'link'
+      readonly record: Ref
+      readonly relationship: Relationship
+      readonly mode: LinkMode
+      readonly linkage: Ref | Ref[] | null
+    }
+
+const verbs = {
+  add: { method: 'POST', mode: 'add' },
+  update: { method: 'PATCH', mode: 'replace' },
+  remove: { method: 'DELETE', mode: 'remove' },
+} as const
+
+type Verb = keyof typeof verbs
+
+export function listOperations(body: unknown, { operations: max }: Limits): unknown[] {
+  const pointer = '/atomic:operations'
+  const list = isPlainObject(body) ? body['atomic:operations'] : undefined
+  if (!isPlainObject(body) || list === undefined) {
+    throw malformed('', 'The document needs an "atomic:operations" member.')
+  }
+  const stray = ['data', 'included', 'errors', 'atomic:results'].find((key) => key in body)
+  if (stray) throw malformed(`/${stray}`, `"${stray}" cannot stand beside "atomic:operations".`)
+  if (!Array.isArray(list) || list.length === 0) {
+    throw malformed(pointer, '"atomic:operations" must be an array of one or more operations.')
+  }
+  if (list.length > max)
+    throw overLimit('operations', max, 'There are too many operations', { pointer })
+  return list
+}
+
+export function readOperation(context: OperationContext, given: unknown): Operation {
+  if (!isPlainObject(given)) throw malformed('', 'An operation must be an object.')
+  const { op, data } = given
+  if (op !== 'add' && op !== 'update' && op !== 'remove') {
+    throw malformed(op === undefined ? '' : '/op', '"op" must be "add", "update" or "remove".')
+  }
+  const target = targetOf(context, op, given)
+  const { type, record, relationship } = target
+  requireRoute(context, op, target)
+  if (op === 'remove' && !relationship) return { kind: 'remove', record: record!, type }
+  if (data === undefined) throw malformed('', 'The operation needs a "data" member.')
+  if (relationship) {
+    const linkage = readLinkage(context, relationship, data, '/data')
+    return { kind: 'link', record: record!, relationship, mode: verbs[op].mode, linkage }
+  }
+  const resource = readResource({ ...context, reach: context.surface }, type, data)
+  if (op === 'add') return { kind: 'create', resource }
+  const { lid } = record as Partial<LocalRef>
+  if (lid === undefined) requireSameId(resource, record!.id)
+  else if (resource.lid !== lid) {
+    throw refusal('id-mismatch', `The lid must be ${quote(lid)} here.`, { pointer: '/data' })
+  }
+  return { kind: 'update', record: record!, resource }
+}
+
+function targetOf(
+  context: OperationContext,
+  op: Verb,
+  { ref, href, data }: Record<string, unknown>,
+): Target {
+  if (ref != null && href != null) throw malformed('', 'Give "ref" or "href", not both.')
+  if (ref != null) return targetOfRef(context, ref)
+  if (href != null) return targetOfHref(context, href)
+  if (op === 'remove') throw malformed('', 'A "remove" needs a "ref" or an "href".')
+  if (data === undefined) throw malformed('', 'The operation needs a "data" member.')
+  const resource = requireResource(data)
+  const type = typeAt(context.model, resource, '/data')
+  return op === 'add' ? { type } : { type, record: recordAt(context, type, resource, '/data') }
+}
+
+function requireRoute(
+  { surface }: OperationContext,
+  op: Verb,
+  { type, record, relationship }: Target,
+): void {
+  if (relationship && !relationship.many && op !== 'update') {
+    throw malformed('/op', `"${relationship.wireName}" is a to-one, so "op" must be "update".`)
+  }
+  if (!relationship && (op === 'add') === (record !== undefined)) {
+    throw malformed(
+      '',
+      op === 'add'
+        ? 'An "add" addresses a collection or a to-many.'
+        : `A "${op}" must address a resource.`,
+    )
+  }
+  const endpoint = relationship
+    ? surface.find(relationship, 'relationship')
+    : surface.find(type, record ? 'member' : 'collection')
+  if (endpoint?.methods.includes(verbs[op].method)) return
+  const what = relationship
+    ? `"${relationship.wireName}" of a "${type.wireName}"`
+    : `a "${type.wireName}"`
+  throw refusal('forbidden', `No route can ${op} ${what}, so no operation can.`, { pointer: '' })
+}

@@ -1,0 +1,106 @@
+import { overLimit, quote, refusal } from '../errors/refusal.js'
+import type { Limits } from '../options/limits.js'
+import { tooManyValues } from '../query/clause-values.js'
+import { tooManyTerms } from '../query/filter.js'
+import { invalid } from '../query/scope.js'
+
+/** One parameter with all its values, in whichever of the four forms of a list they came. */
+export interface Parameter {
+  /** As it was sent, less a list's brackets: `filter[views][in]`. */
+  readonly name: string
+  readonly family: string
+  readonly keys: readonly string[]
+  /** From `name=a,b`, once or repeated. */
+  readonly bare: string[]
+  /** From `name[]=a` and `name[0]=a`. */
+  readonly listed: string[]
+}
+
+export interface QueryString {
+  /** Every name and value as it was sent, for links. */
+  readonly pairs: readonly (readonly [name: string, value: string, ignored: boolean])[]
+  readonly parameters: readonly Parameter[]
+}
+
+export const noQuery: QueryString = { pairs: [], parameters: [] }
+
+/** How many keys come before a number can be a list's index. */
+const keysBeforeIndex = new Map(
+  Object.entries({ include: 0, sort: 0, page: Infinity, includeFilter: 2, includeLimit: Infinity }),
+)
+
+// No route has this many, so there is no need to read on.
+const maxOthers = 2000
+
+// Frameworks each parse queries in their own way, so the core does it for all of them.
+export function parseQuery(
+  search: string,
+  limits: Limits,
+  ignore: ReadonlySet<string>,
+): QueryString {
+  if (search === '') return noQuery
+  if (search.length > limits.bodyBytes) {
+    throw overLimit('bodyBytes', limits.bodyBytes, 'The query string is too large')
+  }
+  const pairs: [string, string, boolean][] = []
+  const byName = new Map<string, Parameter & { indexes: number[] }>()
+  let terms = 0
+  for (const [sent, value] of new URLSearchParams(search)) {
+    const family = sent.split('[', 1)[0]!
+    const ignored = ignore.has(sent) || ignore.has(family)
+    pairs.push([sent, value, ignored])
+    if (ignored) continue
+    const { name, keys, index } = splitName(sent, family, limits)
+    let parameter = byName.get(name)
+    if (!parameter) {
+      byName.set(name, (parameter = { name, family, keys, bare: [], listed: [], indexes: [] }))
+      const isTerm = family === 'filter' || family === 'includeFilter'
+      if (isTerm && ++terms > limits.filterTerms) throw tooManyTerms(limits.filterTerms, name)
+      if (byName.size - terms > maxOthers) throw unknownParameter(name, ' There are far too many.')
+    }
+    if (index === undefined) parameter.bare.push(value)
+    else insert(parameter, index, value)
+    const count = parameter.bare.length + parameter.listed.length
+    if (count > limits.listValues) throw tooManyValues(limits.listValues, name)
+  }
+  return { pairs, parameters: [...byName.values()] }
+}
+
+export function unknownParameter(name: string, advice = ''): Error {
+  const detail = `This route has no parameter ${quote(name)}.${advice}`
+  return refusal('unknown-parameter', detail, { parameter: name })
+}
+
+function splitName(
+  sent: string,
+  family: string,
+  limits: Limits,
+): { name: string; keys: string[]; index?: number } {
+  if (sent === family) return { name: sent, keys: [] }
+  // Each level of a filter takes two keys at most; members of objects take the rest.
+  const maxKeys = 2 * limits.filterDepth + limits.bodyDepth
+  const keys = sent.slice(family.length + 1, -1).split('][', maxKeys + 1)
+  if (keys.length > maxKeys) {
+    throw overLimit('filterDepth', limits.filterDepth, 'The parameter nests too deeply', {
+      parameter: family,
+    })
+  }
+  if (!sent.endsWith(']') || keys.some((key) => /[[\]]/.test(key))) {
+    throw invalid(sent, `The brackets in ${quote(sent)} do not match.`)
+  }
+  const last = keys.at(-1)!
+  const isIndex = keys.length > (keysBeforeIndex.get(family) ?? 1) && /^\d*$/.test(last)
+  if (!isIndex) return { name: sent, keys }
+  const name = sent.slice(0, -last.length - 2)
+  return { name, keys: keys.slice(0, -1), index: last === '' ? Infinity : Number(last) }
+}
+
+function insert(
+  { listed, indexes }: Parameter & { indexes: number[] },
+  index: number,
+  value: string,
+): void {
+  const at = indexes.findLastIndex((each) => each <= index) + 1
+  indexes.splice(at, 0, index)
+  listed.splice(at, 0, value)
+}

@@ -1,0 +1,56 @@
+import type { Ident } from '../auth/ident.js'
+import { Policy } from '../auth/policy.js'
+import type { Limits } from '../options/limits.js'
+import type { Scope } from '../query/scope.js'
+import type { Field, Relationship, ResourceType } from '../schema/model.js'
+import type { Capabilities, Session } from '../stores/store.js'
+import type { Engine } from './engine.js'
+import type { View } from './view.js'
+
+/** The relationships that a way in has. */
+export type Reach = Pick<Scope, 'reaches'> & { shows(relationship: Relationship): boolean }
+
+const everything: Reach = { shows: () => true, reaches: () => true }
+const isPublic = (relationship: Relationship): boolean => !relationship.internal
+
+/** For application code that acts as an ident: no routes limit it, but `internal` does. */
+export const publicReach: Reach = { shows: isPublic, reaches: isPublic }
+
+/** Who is asking, and by which way in. */
+export class Caller implements Scope {
+  readonly policy: Policy
+  readonly limits: Limits
+  readonly capabilities: Capabilities
+  /** The views with all fields, which are the same for all of this caller's reads. */
+  readonly views = new Map<ResourceType, View>()
+
+  /** With no `reach` the caller is trusted. */
+  constructor(
+    readonly engine: Engine,
+    readonly ident: Ident | undefined,
+    private readonly reach: Reach = everything,
+  ) {
+    const { rules, limits, store } = engine.parts
+    const trusted = reach === everything
+    this.policy = new Policy(rules, ident, trusted)
+    this.limits = trusted ? { ...limits, maxPageSize: Number.MAX_SAFE_INTEGER - 1 } : limits
+    this.capabilities = store.capabilities
+  }
+
+  session(snapshot = false): Session {
+    return { ident: this.ident, trusted: this.policy.trusted, snapshot }
+  }
+
+  knows(type: ResourceType): boolean {
+    return !type.internal || this.policy.trusted
+  }
+
+  shows(field: Field): boolean {
+    if (field.kind === 'relationship') return this.reach.shows(field)
+    return !field.writeOnly || this.policy.trusted
+  }
+
+  reaches(relationship: Relationship): boolean {
+    return this.reach.reaches(relationship)
+  }
+}

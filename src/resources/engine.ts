@@ -1,0 +1,103 @@
+import { AsyncLocalStorage } from 'node:async_hooks'
+import type { Rulebook } from '../auth/rulebook.js'
+import { unavailable } from '../errors/refusal.js'
+import type { Limits } from '../options/limits.js'
+import type { Model, ResourceType } from '../schema/model.js'
+import type { Reader, Session, Store } from '../stores/store.js'
+import type { LooseHooks } from '../typing/extensions.js'
+import type { LooseResources } from '../typing/resources.js'
+import type { Enclosure } from './enclosure.js'
+import { Transaction } from './transaction.js'
+
+export interface EngineParts {
+  readonly model: Model
+  readonly store: Store
+  readonly limits: Limits
+  readonly rules: Rulebook
+  readonly hooks: ReadonlyMap<ResourceType, LooseHooks>
+  /** Tells `onError`, and never throws. */
+  report(fault: unknown, request?: { method?: string; path?: string }): void
+}
+
+/** The store, with its life cycle, and all that reading and writing it depends on. */
+export class Engine {
+  /** The transaction that the running hook or action is in. */
+  readonly enclosures = new AsyncLocalStorage<Enclosure>()
+  private preparing: Promise<void> | undefined
+  private prepared = false
+  private running = 0
+  private closing: Promise<void> | undefined
+  private onIdle: (() => void) | undefined
+
+  constructor(
+    readonly parts: EngineParts,
+    /** The `resources` for a hook or an action. */
+    readonly resourcesIn: (enclosure: Enclosure) => LooseResources,
+  ) {}
+
+  ready(): Promise<void> {
+    return this.run(() => this.prepare())
+  }
+
+  read<T>(session: Session, work: (reader: Reader) => Promise<T>): Promise<T> {
+    const { store } = this.parts
+    if (this.prepared) return store.read(work, session)
+    return this.prepare().then(() => store.read(work, session))
+  }
+
+  async write<T>(session: Session, work: (transaction: Transaction) => Promise<T>): Promise<T> {
+    if (!this.prepared) await this.prepare()
+    let transaction!: Transaction
+    // After a deadlock the store runs this again, and only the last run is committed.
+    const result = await this.parts.store.write(
+      (writer) => work((transaction = new Transaction(writer))),
+      session,
+    )
+    for (const callback of transaction.afterCommit) {
+      await callback().catch((fault: unknown) => this.parts.report(fault))
+    }
+    return result
+  }
+
+  /** Counts a request as running until `leave`. Once `close` is called, no more may start. */
+  enter(): void {
+    if (this.closing) throw unavailable('The server is shutting down.')
+    this.running++
+  }
+
+  leave(): void {
+    if (--this.running === 0) this.onIdle?.()
+  }
+
+  /** Runs application code's work, which a request that is still running may depend on. */
+  async run<T>(work: () => Promise<T>): Promise<T> {
+    if (this.running > 0) this.running++
+    else this.enter()
+    try {
+      return await work()
+    } finally {
+      this.leave()
+    }
+  }
+
+  close(): Promise<void> {
+    return (this.closing ??= new Promise<void>((resolve) => {
+      if (this.running === 0) resolve()
+      else this.onIdle = resolve
+    }).then(() => {
+      this.enclosures.disable()
+      return this.parts.store.close()
+    }))
+  }
+
+  private prepare(): Promise<void> {
+    const { store, model } = this.parts
+    return (this.preparing ??= store.prepare(model).then(
+      () => void (this.prepared = true),
+      (fault: unknown) => {
+        this.preparing = undefined
+        throw fault
+      },
+    ))
+  }
+}

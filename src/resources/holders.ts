@@ -1,0 +1,170 @@
+import type { ApiError } from '../errors/api-error.js'
+import { fieldPointer } from '../errors/field-pointer.js'
+import { repoint } from '../errors/pointer.js'
+import { Problems } from '../errors/problems.js'
+import { refusal } from '../errors/refusal.js'
+import { always, and, idIs, some } from '../query/condition.js'
+import {
+  edgeTo,
+  type Field,
+  type Ref,
+  type Relationship,
+  type ResourceType,
+} from '../schema/model.js'
+import type { Values } from '../stores/store.js'
+import { Checks, passes } from './checks.js'
+import { afterSave, hasHooks, readWhole, runBeforeHook, type LinkChanges } from './hooks.js'
+import { requireValues } from './input.js'
+import { requireTargets } from './targets.js'
+import { stamp } from './timestamps.js'
+import type { Write } from './write.js'
+
+// A write changes other records where they hold the key of a link that it makes or breaks.
+
+/** Refuses unless the caller may change `key` on these records, both now and afterwards. */
+export async function requireKeyChange(
+  write: Write,
+  key: Relationship,
+  ids: readonly string[],
+  addressed: Relationship,
+): Promise<void> {
+  if (ids.length === 0) return
+  const { policy } = write.caller
+  const source = { pointer: fieldPointer(addressed) }
+  const what = `"${key.wireName}" of a "${key.owner.wireName}"`
+  if (key.owner.readOnly || (key.readOnly && !policy.trusted)) {
+    throw refusal('read-only', `This would change ${what}, which is read-only.`, source)
+  }
+  const condition = and(policy.rows(key.owner, 'UPDATE'), policy.field(key, 'UPDATE'))
+  const requirement = {
+    condition,
+    refuse: () => policy.deny(`change ${what}, as this would`, source),
+  }
+  await write.require(key.owner, ids, [requirement])
+  write.requireAfter(key.owner, ids, [requirement])
+}
+
+export function wouldOrphan(key: Relationship, addressed: Relationship): ApiError {
+  const detail =
+    `This would leave a "${key.owner.wireName}" without its required "${key.wireName}". ` +
+    'Delete that resource, or link it to another, first.'
+  return refusal('would-orphan', detail, { pointer: fieldPointer(addressed) })
+}
+
+export function heldByHidden(addressed: Relationship): ApiError {
+  const detail = `"${addressed.wireName}" is one-to-one, and the link is taken.`
+  return refusal('duplicate', detail, { pointer: fieldPointer(addressed) })
+}
+
+/** Sets a key on other records. Their errors point at the relationship that the request names. */
+export async function setKey(
+  write: Write,
+  key: Relationship,
+  ids: readonly string[],
+  to: Ref | null,
+  addressed?: Relationship,
+): Promise<void> {
+  try {
+    await changeRecords(write, key.owner, ids, new Map([[key, to]]))
+  } catch (fault) {
+    throw addressed ? repoint(fault, (at) => at && fieldPointer(addressed)) : fault
+  }
+}
+
+/** Gives records the same values, through their hooks. With none, it only tells them of `links`. */
+export async function changeRecords(
+  write: Write,
+  type: ResourceType,
+  ids: readonly string[],
+  values: Values,
+  linksOf: (id: string) => LinkChanges = () => ({}),
+): Promise<void> {
+  if (ids.length === 0) return
+  const hooked = hasHooks(write, type, 'update')
+  const rows = hooked ? await readWhole(write, type, ids) : ids.map((id) => ({ id, fields: {} }))
+  const saved = rows.map((previous) => ({ id: previous.id, previous, links: linksOf(previous.id) }))
+  if (!write.hooks(type).beforeUpdate) {
+    if (values.size > 0) await write.writer.update(type, ids, stamp(type, values, rows))
+  } else {
+    for (const each of saved) {
+      const own = new Map(values)
+      const { touched } = await runBeforeHook(write, type, own, each)
+      if (own.size === 0) continue
+      requireStillSet(type, own)
+      const mirror = await claimKeys(write, each.id, own, touched, () => false)
+      await write.writer.update(type, [each.id], stamp(type, own, [each.previous]))
+      await mirror(each.id)
+    }
+  }
+  afterSave(write, type, saved)
+}
+
+/** Refuses an update in which a hook has cleared a required field. */
+export function requireStillSet(type: ResourceType, values: Values): void {
+  const problems = new Problems()
+  const untouched = [...type.fields.values()].map((field) => [field, true] as const)
+  requireValues(type, new Map([...untouched, ...values]), problems)
+  problems.throwIfAny()
+}
+
+/**
+ * Prepares for a record to hold new keys: their targets must exist, and a one-to-one is taken from
+ * whoever has it. Returns what is left to do once the record is stored.
+ */
+export async function claimKeys(
+  write: Write,
+  id: string | undefined,
+  values: Values,
+  fields: Iterable<Field>,
+  isCallers: (field: Field) => boolean,
+): Promise<(id: string) => Promise<void>> {
+  const partners: [Relationship, string][] = []
+  for (const key of fields) {
+    if (key.kind !== 'relationship' || !values.has(key)) continue
+    const ref = values.get(key) as Ref | null
+    const edge = ref && edgeTo(key, ref.type)!
+    const oneToOne = edge?.inverse && !edge.inverse.many
+    // Locking the target makes two claims on it take turns.
+    if (edge && (oneToOne || !isCallers(key))) {
+      await requireTargets(write.writer, edge, [ref.id], always, oneToOne ? write.lock : undefined)
+    }
+    const mutual = key.edges.some(({ inverse }) => inverse === key)
+    const rivals = edge && oneToOne ? edge.inverse!.edges.map(({ inverse }) => inverse!) : []
+    const spared = [id, mutual ? ref?.id : undefined]
+    for (const rival of rivals)
+      await release(write, rival, ref!, key, rival === key ? spared : [], isCallers(key))
+    if (mutual && id)
+      await release(write, key, { type: key.owner.id, id }, key, spared, isCallers(key))
+    if (edge?.inverse !== key || ref!.id === id) continue
+    if (isCallers(key)) await requireKeyChange(write, key, [ref!.id], key)
+    partners.push([key, ref!.id])
+  }
+  // A relationship that is its own inverse is held at both ends.
+  return async (own) => {
+    for (const [key, partner] of partners)
+      await setKey(write, key, [partner], { type: key.owner.id, id: own }, key)
+  }
+}
+
+/** Clears `key` on the records where it names `target`. */
+async function release(
+  write: Write,
+  key: Relationship,
+  target: Ref,
+  addressed: Relationship,
+  spared: readonly (string | undefined)[],
+  enforce: boolean,
+): Promise<void> {
+  const { policy } = write.caller
+  const checks = new Checks()
+  const visible = checks.add(enforce ? and(policy.rows(key.owner), policy.guard(key)) : always)
+  const where = some(edgeTo(key, target.type)!, idIs(target.id))
+  const plan = { type: key.owner, where, fields: [], checks: checks.conditions, lock: write.lock }
+  const rows = (await write.writer.select(plan)).filter(({ id }) => !spared.includes(id))
+  if (rows.length === 0) return
+  if (!rows.every((row) => passes(row, visible))) throw heldByHidden(addressed)
+  const ids = rows.map(({ id }) => id)
+  if (enforce) await requireKeyChange(write, key, ids, addressed)
+  if (key.required) throw wouldOrphan(key, addressed)
+  await setKey(write, key, ids, null, addressed)
+}

@@ -1,0 +1,51 @@
+import { isPlainObject } from '../plain-object.js'
+import type { Attribute, ResourceType, ValueType } from '../schema/model.js'
+import { withScale } from '../schema/values/decimal.js'
+import { isScalar, scalars } from '../schema/values/scalars.js'
+import type { Row } from '../stores/store.js'
+
+/** A record as application code sees it: `{ id, type, ...fields }` under the declared names. */
+export type PlainRecord = Record<string, unknown>
+
+export function recordOf(
+  type: ResourceType,
+  { id, fields }: Pick<Row, 'id' | 'fields'>,
+): PlainRecord {
+  return { id, type: type.id, ...fields }
+}
+
+/** An attribute's value on a row, computed if need be. */
+export function valueOf({ compute, owner, name, value: type }: Attribute, row: Row): unknown {
+  if (!compute) return row.fields[name] ?? null
+  const value = compute(recordOf(owner, row)) ?? null
+  if (value instanceof Promise) {
+    value.catch(() => undefined)
+    throw new TypeError(`The "compute" of "${owner.id}.${name}" must not be async.`)
+  }
+  if (!type.list || !Array.isArray(value)) return canonical(type, value)
+  return value.map((item) => canonical(type, item))
+}
+
+function canonical({ kind, scale }: ValueType, value: unknown): unknown {
+  const scalar = isScalar(kind) ? scalars[kind].read(value) : undefined
+  if (scalar === undefined) return value
+  return scale ? withScale(String(scalar), scale) : scalar
+}
+
+/** An `object` value with its declared members only, under the names that `naming` picks. */
+export function declaredMembers(
+  type: ValueType,
+  value: unknown,
+  naming: 'name' | 'wireName',
+): unknown {
+  const { members } = type
+  if (!members) return value
+  if (Array.isArray(value)) return value.map((item) => declaredMembers(type, item, naming))
+  if (!isPlainObject(value)) return value
+  const result: Record<string, unknown> = {}
+  for (const member of members) {
+    if (!Object.hasOwn(value, member.name)) continue
+    result[member[naming]] = declaredMembers(member.value, value[member.name], naming)
+  }
+  return result
+}

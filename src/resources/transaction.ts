@@ -1,0 +1,21 @@
+import type { Writer } from '../stores/store.js'
+
+/** One transaction of the store, and what is to happen once it is committed. */
+export class Transaction {
+  readonly afterCommit: (() => Promise<unknown>)[] = []
+  /** The back end took a change to make later. */
+  queued = false
+
+  constructor(readonly writer: Writer) {}
+
+  /** Runs `work` so that, if it throws, the rest of the transaction can go on without it. */
+  async attempt<T>(work: () => Promise<T>): Promise<T> {
+    const callbacks = this.afterCommit.length
+    try {
+      return await (this.writer.savepoint ? this.writer.savepoint(work) : work())
+    } catch (fault) {
+      if (this.writer.savepoint) this.afterCommit.length = callbacks
+      throw fault
+    }
+  }
+}

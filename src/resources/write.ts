@@ -1,0 +1,74 @@
+import type { ApiError } from '../errors/api-error.js'
+import { always, idIn, type Condition } from '../query/condition.js'
+import type { ResourceType } from '../schema/model.js'
+import type { Writer } from '../stores/store.js'
+import type { LooseHooks } from '../typing/extensions.js'
+import type { Caller } from './caller.js'
+import { Checks, passes } from './checks.js'
+import type { Transaction } from './transaction.js'
+
+/** A condition that records must meet, and the refusal if one does not. */
+export interface Requirement {
+  readonly condition: Condition
+  refuse(): ApiError
+}
+
+const noHooks: LooseHooks = {}
+
+/** One create, update or delete by a caller, with all that it changes in other records. */
+export class Write {
+  readonly writer: Writer
+  readonly lock: 'update' | undefined
+  private readonly requirements: (() => Promise<void>)[] = []
+  private readonly afterHooks: (() => Promise<void>)[] = []
+
+  constructor(
+    readonly caller: Caller,
+    readonly transaction: Transaction,
+    /** How many hooks deep it is. */
+    readonly depth = 0,
+  ) {
+    this.writer = transaction.writer
+    this.lock = caller.capabilities.transactions ? 'update' : undefined
+  }
+
+  hooks(type: ResourceType): LooseHooks {
+    return this.caller.engine.parts.hooks.get(type) ?? noHooks
+  }
+
+  /** Checks requirements on records as they are now. */
+  async require(
+    type: ResourceType,
+    ids: readonly string[],
+    all: readonly Requirement[],
+  ): Promise<void> {
+    const open = all.filter(({ condition }) => condition !== always)
+    if (open.length === 0 || ids.length === 0) return
+    const checks = new Checks()
+    const numbers = open.map(({ condition }) => checks.add(condition))
+    const plan = { type, where: idIn(ids), fields: [], checks: checks.conditions }
+    const rows = await this.writer.select(plan)
+    const failed = open.find(
+      (_, at) => rows.length < ids.length || !rows.every((row) => passes(row, numbers[at]!)),
+    )
+    if (failed) throw failed.refuse()
+  }
+
+  /** Checks requirements once all is written. */
+  requireAfter(type: ResourceType, ids: readonly string[], all: readonly Requirement[]): void {
+    if (all.every(({ condition }) => condition === always)) return
+    this.requirements.push(() => this.require(type, ids, all))
+  }
+
+  /** Runs hooks once the write is known to be allowed. */
+  after(hooks: () => Promise<void>): void {
+    this.afterHooks.push(hooks)
+  }
+
+  async finish(): Promise<void> {
+    for (const check of this.requirements) await check()
+    if (this.writer.flush && (await this.writer.flush()) === 'queued')
+      this.transaction.queued = true
+    for (const hooks of this.afterHooks) await hooks()
+  }
+}

@@ -1,0 +1,50 @@
+import { ApiError } from '../errors/api-error.js'
+import { refusal } from '../errors/refusal.js'
+import { jsonApi } from '../request/media-types.js'
+import type { RouteResponse } from '../routes/route.js'
+import { jsonText } from './json-text.js'
+
+/** An answer as the endpoints give it: plain data, so that it can be stored for a repeat. */
+export interface Reply {
+  readonly status: number
+  readonly text?: string
+  readonly headers?: Readonly<Record<string, string>>
+}
+
+const readyText = Symbol.for('jsonapi-routes.text')
+
+/** `body` is parsed only if someone asks for it. Until then an adapter sends the text as it is. */
+export function toResponse({ status, text, headers: own }: Reply, vary: string): RouteResponse {
+  if (text === undefined) return { statusCode: status, headers: { vary, ...own } }
+  let ready: string | undefined = text
+  let body: unknown
+  const response = {
+    statusCode: status,
+    headers: { 'content-type': jsonApi, vary, ...own },
+    get body(): unknown {
+      if (ready !== undefined) this.body = JSON.parse(ready)
+      return body
+    },
+    set body(value: unknown) {
+      ready = undefined
+      body = value
+    },
+  }
+  return Object.defineProperty(response, readyText, { value: () => ready })
+}
+
+/** Anything but an `ApiError` is a fault of the server's, of which the caller learns nothing. */
+export function errorReply(fault: unknown): Reply {
+  const {
+    status,
+    errors,
+    headers: given,
+  } = fault instanceof ApiError
+    ? fault
+    : refusal('internal-error', 'The request failed on the server.')
+  const headers = Object.fromEntries(
+    Object.entries(given).map(([name, value]) => [name.toLowerCase(), value]),
+  )
+  if (status === 401) headers['www-authenticate'] ??= 'Bearer'
+  return { status, headers, text: jsonText({ jsonapi: { version: '1.1' }, errors }) }
+}

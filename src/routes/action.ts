@@ -1,0 +1,95 @@
+import type { Action } from '../options/actions.js'
+import { and, never } from '../query/condition.js'
+import type { Selection } from '../query/selection.js'
+import { inputFromBody, inputFromQuery } from '../request/action-input.js'
+import { Checks, passes } from '../resources/checks.js'
+import { Enclosure } from '../resources/enclosure.js'
+import { Graph } from '../resources/graph.js'
+import { hasId, notFound } from '../resources/read.js'
+import { recordOf, type PlainRecord } from '../resources/record.js'
+import { storedFields } from '../resources/view.js'
+import type { Reply } from '../response/response.js'
+import type { Reader, SelectPlan } from '../stores/store.js'
+import { actionReply } from './action-reply.js'
+import type { Exchange, Handler } from './exchange.js'
+import { queryOf, selectionFrom } from './plans.js'
+import { reading } from './reading.js'
+import { bodyOf, checkPrecondition, writing } from './writing.js'
+
+/** `/entries/{id}/publish` and `/entries/import` */
+export function actionHandler(action: Action): Handler {
+  return (exchange) => {
+    const { caller } = exchange
+    if (caller.policy.action(action) === never) throw caller.policy.deny(`run "${action.name}"`)
+    const query = queryOf(exchange, action.method === 'GET' ? 'input' : 'resource')
+    const selection = selectionFrom(caller, query, [action.type])
+    if (action.method === 'POST') return post(exchange, action, selection)
+    return get(exchange, action, selection, inputFromQuery(action, query.input, caller.ident))
+  }
+}
+
+function post(exchange: Exchange, action: Action, selection: Selection): Promise<Reply> {
+  const { caller } = exchange
+  const { engine, ident } = caller
+  const body = bodyOf(exchange)
+  const input = inputFromBody(action, body, ident)
+  return writing(exchange, body, async (write) => {
+    const record = await readRecord(
+      exchange,
+      write.writer,
+      action,
+      action.type.readOnly ? undefined : write.lock,
+    )
+    await checkPrecondition(exchange, write, action.type)
+    const enclosure = new Enclosure(write.transaction, ident, 0)
+    const context = {
+      ident,
+      record,
+      input: structuredClone(input),
+      resources: engine.resourcesIn(enclosure),
+    }
+    const result = await enclosure.run(engine, () => action.handler(context))
+    return actionReply(exchange, new Graph(caller, write.writer, selection), action, result)
+  })
+}
+
+/** The handler runs in no transaction, so it holds no connection while it waits for other things. */
+async function get(
+  exchange: Exchange,
+  action: Action,
+  selection: Selection,
+  input: PlainRecord,
+): Promise<Reply> {
+  const { engine, ident } = exchange.caller
+  const record = await reading(exchange, selection, undefined, ({ reader }) =>
+    readRecord(exchange, reader, action),
+  )
+  const enclosure = new Enclosure(undefined, ident, 0)
+  const result = await action.handler({
+    ident,
+    record,
+    input,
+    resources: engine.resourcesIn(enclosure),
+  })
+  return reading(exchange, selection, undefined, (graph) =>
+    actionReply(exchange, graph, action, result),
+  )
+}
+
+async function readRecord(
+  { caller, id }: Exchange,
+  reader: Reader,
+  action: Action,
+  lock?: SelectPlan['lock'],
+): Promise<PlainRecord | undefined> {
+  const { type, on, name } = action
+  if (on === 'collection') return undefined
+  const checks = new Checks()
+  const allowed = checks.add(caller.policy.action(action))
+  const where = and(hasId(type, id), caller.policy.rows(type))
+  const plan = { type, where, fields: storedFields(type), checks: checks.conditions, lock }
+  const [row] = where === never ? [] : await reader.select(plan)
+  if (!row) throw notFound(type, id)
+  if (!passes(row, allowed)) throw caller.policy.deny(`run "${name}" on this resource`)
+  return recordOf(type, row)
+}

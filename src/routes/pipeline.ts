@@ -1,0 +1,130 @@
+import { ApiError } from '../errors/api-error.js'
+import { problem, quote, refusal } from '../errors/refusal.js'
+import { readHeaders, type Headers } from '../request/headers.js'
+import { negotiate } from '../request/media-types.js'
+import { parseQuery } from '../request/parameters.js'
+import { etagOf, namesTag } from '../response/etag.js'
+import { decodePart, normalizeBase, splitMount, splitTarget } from '../response/links.js'
+import { Renderer } from '../response/renderer.js'
+import { errorReply, toResponse, type Reply } from '../response/response.js'
+import { authenticate } from './authenticate.js'
+import type { Endpoint } from './endpoint.js'
+import type { Handler, Server } from './exchange.js'
+import type { Route, RouteRequest, RouteResponse } from './route.js'
+
+type Respond = (request: RouteRequest, method: string, headers: Headers) => Promise<RouteResponse>
+
+/** The way of every JSON:API request: negotiate, authenticate, then parse, plan, execute, render. */
+export function pipeline(server: Server, endpoint: Endpoint, handle: Handler): Respond {
+  const segments = endpoint.path.split('/').filter(Boolean)
+  const { limits } = server.engine.parts
+  return async (request, method, headers) => {
+    const profile = negotiate(headers, server.atomic)
+    const token = server.tokens && headers.authorization
+    const caller = token ? await authenticate(server, token) : server.anonymous
+    const [path, search] = splitTarget(request)
+    const query = parseQuery(search, limits, server.ignoreParams)
+    const base = baseOf(server, request, path, segments)
+    const id = idOf(request, path, segments)
+    const renderer = new Renderer(server.templates, base)
+    const exchange = {
+      server,
+      endpoint,
+      request,
+      method,
+      headers,
+      caller,
+      base,
+      id,
+      query,
+      profile,
+      renderer,
+    }
+    const reply = await handle(exchange)
+    return toResponse(method === 'GET' ? conditional(reply, headers) : reply, server.vary)
+  }
+}
+
+/** Makes a handler that knows its methods, holds up `close`, and never rejects. */
+export function guarded(
+  { engine, vary }: Server,
+  methods: readonly string[],
+  respond: Respond,
+): Route['handler'] {
+  const allow = [
+    ...methods.flatMap((each) => (each === 'GET' ? [each, 'HEAD'] : each)),
+    'OPTIONS',
+  ].join(', ')
+  return async (request) => {
+    let asked: string | undefined
+    let response: RouteResponse
+    try {
+      asked = String(request.method ?? methods[0]).toUpperCase()
+      const method = asked === 'HEAD' ? 'GET' : asked
+      if (asked === 'OPTIONS') return { statusCode: 204, headers: { allow } }
+      if (!methods.includes(method)) throw wrongMethod(asked, allow)
+      engine.enter()
+      try {
+        response = await respond(request, method, readHeaders(request))
+      } finally {
+        engine.leave()
+      }
+    } catch (fault) {
+      if (!(fault instanceof ApiError) || fault.status >= 500) engine.parts.report(fault, request)
+      response = toResponse(safely(fault), vary)
+    }
+    return asked === 'HEAD'
+      ? { statusCode: response.statusCode, headers: response.headers }
+      : response
+  }
+}
+
+/** An application's own error may hold what JSON cannot. */
+function safely(fault: unknown): Reply {
+  try {
+    return errorReply(fault)
+  } catch {
+    return errorReply(undefined)
+  }
+}
+
+function wrongMethod(method: string, allow: string): ApiError {
+  const detail = `This path does not take ${quote(method)}. Use one of ${allow}.`
+  return new ApiError(problem('method-not-allowed', detail), { headers: { allow } })
+}
+
+export function baseOf(
+  { options }: Server,
+  request: RouteRequest,
+  path: string,
+  segments: readonly string[],
+): string {
+  const { baseUri } = options
+  if (typeof baseUri === 'string') return baseUri
+  const given: unknown = baseUri?.(request)
+  if (given == null) return splitMount(path, segments).mount
+  if (typeof given === 'string' || given instanceof URL) return normalizeBase(String(given))
+  throw new TypeError('The "baseUri" function must return a string.')
+}
+
+function idOf({ params }: RouteRequest, path: string, segments: readonly string[]): string {
+  if (params?.id != null) return String(params.id)
+  const at = segments.indexOf('{id}')
+  const id = at < 0 ? '' : decodePart(splitMount(path, segments).own[at] ?? '')
+  if (id !== undefined) return id
+  throw refusal(
+    'invalid-path',
+    'The path is not valid percent-encoded UTF-8. Write a percent sign as %25.',
+  )
+}
+
+function conditional(reply: Reply, { 'if-none-match': known }: Headers): Reply {
+  if (reply.status !== 200) return reply
+  const etag = etagOf(reply.text!)
+  if (known && namesTag(known, etag, true)) return { status: 304, headers: { etag } }
+  return {
+    status: 200,
+    text: reply.text,
+    headers: reply.headers ? { ...reply.headers, etag } : { etag },
+  }
+}

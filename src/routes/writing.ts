@@ -1,0 +1,74 @@
+import { refusal } from '../errors/refusal.js'
+import { plainSelection } from '../query/selection.js'
+import { readBody } from '../request/body.js'
+import { noQuery } from '../request/parameters.js'
+import { Graph } from '../resources/graph.js'
+import { hasId, notFound, readOne } from '../resources/read.js'
+import { Write } from '../resources/write.js'
+import { etagOf, namesTag } from '../response/etag.js'
+import type { Reply } from '../response/response.js'
+import type { ResourceType } from '../schema/model.js'
+import { resourceDocument, urlOf } from './documents.js'
+import type { Exchange } from './exchange.js'
+import { idempotent } from './idempotency.js'
+
+export function bodyOf({ request, headers, caller }: Exchange): unknown {
+  return readBody(request.body, headers, caller.limits)
+}
+
+export const noContent: Reply = { status: 204 }
+
+/** Goes to the store for a write: one transaction, in which the answer is made too. */
+export function writing(
+  exchange: Exchange,
+  body: unknown,
+  work: (write: Write) => Promise<Reply>,
+): Promise<Reply> {
+  const { server, caller, headers, endpoint } = exchange
+  if (headers['if-match'] !== undefined) {
+    const source = { header: 'If-Match' }
+    if (!caller.capabilities.transactions)
+      throw refusal('unsupported', 'The back end cannot honour If-Match.', source)
+    if (!endpoint.path.includes('{id}'))
+      throw refusal('invalid-header', 'If-Match needs a route with an id.', source)
+  }
+  const once = idempotent(exchange, body)
+  return server.engine.write(caller.session(), (transaction) =>
+    once(transaction.writer, async () => {
+      const reply = await work(new Write(caller, transaction))
+      return transaction.queued ? { status: 202 } : reply
+    }),
+  )
+}
+
+/**
+ * Honours `If-Match`. The record is locked first, so no other process changes it between this
+ * check and the write. `alternative` makes another document whose tag is good too.
+ */
+export async function checkPrecondition(
+  exchange: Exchange,
+  { writer }: Write,
+  type: ResourceType,
+  alternative?: (graph: Graph) => Promise<string | undefined>,
+): Promise<void> {
+  const { caller, server, id, headers } = exchange
+  const given = headers['if-match']
+  if (given === undefined) return
+  await writer.select({ type, where: hasId(type, id), fields: [], lock: 'update' })
+  const graph = new Graph(caller, writer, plainSelection)
+  const entry = await readOne(graph, type, id)
+  if (!entry) throw notFound(type, id)
+  const member = server.surface.find(type, 'member')
+  const plain = { ...exchange, query: noQuery }
+  const matches = (text: string | undefined): boolean =>
+    text !== undefined && namesTag(given, etagOf(text), false)
+  if (
+    matches(resourceDocument(plain, graph, entry, member && urlOf(exchange, member, entry.row.id)))
+  )
+    return
+  if (matches(await alternative?.(new Graph(caller, writer, plainSelection)))) return
+  const detail = given.startsWith('W/')
+    ? 'A weak tag never matches. Send the ETag without the "W/" that a proxy has added.'
+    : 'The resource has changed. GET it again, with no parameters, for its current ETag.'
+  throw refusal('precondition-failed', detail, { header: 'If-Match' })
+}
