@@ -31,3 +31,7 @@ export type {
   Values,
   Writer,
 } from './stores/store.js'
+
+// Typed from the datatypes.
+export type { Actions, Hooks } from './typing/extensions.js'
+export type { ResourceList, Resources } from './typing/resources.js'
