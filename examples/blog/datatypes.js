@@ -7,6 +7,7 @@ export const datatypes = defineDatatypes([
       name: { type: 'string', required: true },
       bio: 'string',
     },
+    relationships: { articles: 'article[]', comments: 'comment[]' },
   },
   {
     id: 'article',
@@ -19,6 +20,7 @@ export const datatypes = defineDatatypes([
     },
     relationships: {
       author: { type: 'user', inverse: 'articles' },
+      comments: 'comment[]',
       tags: { type: 'tag[]', inverse: 'articles' },
     },
   },
@@ -30,5 +32,9 @@ export const datatypes = defineDatatypes([
       author: { type: 'user', inverse: 'comments' },
     },
   },
-  { id: 'tag', attributes: { label: { type: 'string', required: true, unique: true } } },
+  {
+    id: 'tag',
+    attributes: { label: { type: 'string', required: true, unique: true } },
+    relationships: { articles: 'article[]' },
+  },
 ])
