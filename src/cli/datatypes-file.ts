@@ -1,0 +1,47 @@
+import { checkShape, expectations as is, mistake } from '../errors/mistake.js'
+import type { Options } from '../options/options.js'
+import { isPlainObject } from '../plain-object.js'
+import { listDatatypes } from '../schema/datatypes.js'
+import type { Datatype, Datatypes } from '../schema/definition.js'
+import { parseJson } from './json-file.js'
+import { evaluateModule } from './module-file.js'
+import { readText } from './text-file.js'
+
+export interface Definition {
+  readonly datatypes: Datatype[]
+  readonly options: Options
+}
+
+export async function loadDefinition(path: string): Promise<Definition> {
+  const text = readText(path)
+  const content = /\.[cm]?[jt]s$/i.test(path)
+    ? fromExports(path, await evaluateModule(path, text))
+    : withOptions(parseJson(path, text))
+  checkShape(path, content, { datatypes: is.anything, options: is.object })
+  const datatypes = listDatatypes(content.datatypes as Datatypes)
+  if (datatypes.length === 0) throw mistake(path, 'it has no datatypes.')
+  return { datatypes, options: content.options ?? {} }
+}
+
+/** Datatypes may stand alone, or as `{ datatypes, options }`. */
+function withOptions(content: unknown): Record<string, unknown> {
+  return isPlainObject(content) && 'datatypes' in content ? content : { datatypes: content }
+}
+
+function fromExports(path: string, exported: unknown): Record<string, unknown> {
+  if (!isPlainObject(exported)) return { datatypes: exported }
+  if (!('default' in exported) && !('datatypes' in exported)) {
+    throw mistake(path, 'export the datatypes as "datatypes", or as the default.')
+  }
+  // Options that were passed over could leave data open.
+  const misnamed = Object.keys(exported).find((name) => /^(\w*opt\w*s?|config)$/i.test(name))
+  if (misnamed && !('options' in exported)) {
+    throw mistake(path, `it exports "${misnamed}". Did you mean "options"?`)
+  }
+  const content = withOptions(exported.default)
+  return {
+    ...content,
+    datatypes: exported.datatypes ?? content.datatypes,
+    options: exported.options ?? content.options,
+  }
+}

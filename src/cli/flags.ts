@@ -1,0 +1,69 @@
+import { InvalidArgumentError, Option } from 'commander'
+
+/** The command line itself is wrong, whatever the files and the database hold. */
+export class UsageError extends Error {}
+
+export interface Flags {
+  db?: string
+  schema?: string[]
+  port?: number
+  host?: string
+  cors?: true | string[]
+  readOnly?: boolean
+  quiet?: boolean
+  format?: 'ts' | 'json'
+  dryRun?: boolean
+}
+
+/** An unset shell variable gives an empty value, which must not fall back to something else. */
+function filled(text: string): string {
+  if (text.trim() === '') throw new InvalidArgumentError('It is empty.')
+  return text
+}
+
+function listOf(text: string): string[] {
+  return text.split(',').map((each) => filled(each).trim())
+}
+
+const isPort = (text: string): boolean => /^\s*\d{1,5}\s*$/.test(text) && Number(text) <= 65_535
+const portAdvice = 'Give a number from 0 to 65535.'
+
+function readPort(text: string): number {
+  if (!isPort(text)) throw new InvalidArgumentError(portAdvice)
+  return Number(text)
+}
+
+export function defaultPort(): number {
+  const text = process.env.PORT || '3000'
+  if (!isPort(text)) throw new UsageError(`PORT is "${text}". ${portAdvice}`)
+  return Number(text)
+}
+
+function readOrigins(text: string, earlier: Flags['cors']): Flags['cors'] {
+  if (text === '*' || earlier === true) return true
+  const origins = listOf(text).map((origin) => {
+    const url = URL.canParse(origin) ? new URL(origin) : undefined
+    if (url?.host) return `${url.protocol}//${url.host}`
+    throw new InvalidArgumentError('Give origins such as http://localhost:5173.')
+  })
+  return [...(earlier ?? []), ...origins]
+}
+
+export const flags = {
+  db: () =>
+    new Option('--db <PATH|URL>', 'SQLite file or postgres:// URL (default: $DATABASE_URL)') //
+      .argParser(filled),
+  schema: () =>
+    new Option('--schema <NAMES>', 'PostgreSQL schemas to read (default: the search path)') //
+      .argParser((text, earlier: string[] = []) => [...new Set([...earlier, ...listOf(text)])]),
+  port: () =>
+    new Option('--port <N>', '0 takes any free port (default: $PORT or 3000)').argParser(readPort),
+  host: () =>
+    new Option('--host <H>', 'the address to listen on').default('127.0.0.1').argParser(filled),
+  cors: () =>
+    new Option('--cors [ORIGINS]', 'let web pages from these origins, or from any, call the API') //
+      .argParser(readOrigins),
+  readOnly: () => new Option('--read-only', 'leave out every route and method that writes'),
+  format: () =>
+    new Option('--format <FORMAT>', 'what to print').choices(['ts', 'json']).default('ts'),
+} satisfies Record<string, () => Option>

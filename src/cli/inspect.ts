@@ -1,0 +1,48 @@
+import type { Catalog } from '../introspect/catalog.js'
+import { toDatatypes } from '../introspect/datatypes.js'
+import { readPostgresCatalog } from '../introspect/postgres-catalog.js'
+import { readSqliteCatalog } from '../introspect/sqlite-catalog.js'
+import type { Datatype } from '../schema/definition.js'
+import { checkFile, type Database } from './database.js'
+import { loadDriver } from './drivers.js'
+import { UsageError } from './flags.js'
+import { describeError, warn } from './output.js'
+
+/** The datatypes of an existing database, which is only read. Notes go to standard error. */
+export async function inspect(database: Database, schemas?: string[]): Promise<Datatype[]> {
+  if (schemas && database.kind === 'sqlite') throw new UsageError('--schema is for PostgreSQL.')
+  checkFile(database, { mayCreate: false })
+  await loadDriver(database)
+  const reading =
+    database.kind === 'sqlite' ? readSqlite(database) : readPostgres(database, schemas)
+  const catalog = await reading.catch((error: unknown) => {
+    throw new Error(`Cannot read ${database.label}: ${describeError(error)}`, { cause: error })
+  })
+  const { datatypes, notes } = toDatatypes(catalog)
+  for (const { subject, message } of notes) warn(`note: ${subject}: ${message}.`)
+  if (datatypes.length > 0) return datatypes
+  throw new Error(`${database.label} has no table that can be served.`)
+}
+
+async function readSqlite({ location }: Database): Promise<Catalog> {
+  const { default: Sqlite } = await import('better-sqlite3')
+  const db = new Sqlite(location, { readonly: location !== ':memory:' })
+  try {
+    return readSqliteCatalog(db)
+  } finally {
+    db.close()
+  }
+}
+
+async function readPostgres({ location }: Database, schemas?: string[]): Promise<Catalog> {
+  const { default: pg } = await import('pg')
+  const client = new pg.Client({ connectionString: location, connectionTimeoutMillis: 10_000 })
+  // A lost connection also fails the query that is running, which is where it is reported.
+  client.on('error', () => {})
+  try {
+    await client.connect()
+    return await readPostgresCatalog(client, schemas)
+  } finally {
+    await client.end()
+  }
+}

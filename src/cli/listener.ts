@@ -1,0 +1,41 @@
+import type { IncomingMessage, RequestListener, ServerResponse } from 'node:http'
+import cors from 'cors'
+import { toNode } from '../../adapters/node.js'
+import type { Route } from '../routes/route.js'
+import type { Flags } from './flags.js'
+import { print } from './output.js'
+
+const exposedHeaders = ['ETag', 'Location', 'Allow', 'Retry-After', 'WWW-Authenticate']
+
+/** The routes behind the request log and CORS. `home` is where a visit to `/` is sent. */
+export function createListener(routes: Route[], flags: Flags, home?: string): RequestListener {
+  const answer = toNode(home ? [...routes, redirect(home)] : routes)
+  const origin = flags.cors === true ? '*' : flags.cors
+  const allow = origin && cors({ origin, exposedHeaders, maxAge: 600, preflightContinue: true })
+  return (request, response) => {
+    if (!flags.quiet) log(request, response)
+    if (!allow) return answer(request, response)
+    allow(request, response, () => {
+      // Any other OPTIONS is the API's to answer.
+      if (request.method === 'OPTIONS' && request.headers['access-control-request-method']) {
+        response.writeHead(204).end()
+      } else answer(request, response)
+    })
+  }
+}
+
+function redirect(location: string): Route {
+  const handler: Route['handler'] = async () => ({ statusCode: 302, headers: { location } })
+  return { method: 'GET', path: '/', handler }
+}
+
+const credential = /([?&](?:[^=&]*(?:token|secret|password)[^=&]*|code|code_verifier)=)[^&]*/gi
+
+function log(request: IncomingMessage, response: ServerResponse): void {
+  const start = performance.now()
+  const target = request.url!.replace(credential, '$1***').replace(/[^ -~]/g, encodeURIComponent)
+  response.once('close', () => {
+    const status = response.writableFinished ? response.statusCode : 'aborted'
+    print(`${request.method} ${target} ${status} ${Math.round(performance.now() - start)} ms`)
+  })
+}

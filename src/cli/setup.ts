@@ -1,0 +1,54 @@
+import type { Options } from '../options/options.js'
+import type { Store } from '../stores/store.js'
+import { checkFile, findDatabase, inMemory, isMissing, requireDatabase } from './database.js'
+import type { Database } from './database.js'
+import { loadDefinition, type Definition } from './datatypes-file.js'
+import { openStore } from './drivers.js'
+import { UsageError, type Flags } from './flags.js'
+import { inspect } from './inspect.js'
+import { describeError } from './output.js'
+
+/** The datatypes and options of the file, or with no file those that the database suggests. */
+export async function readDefinition(file: string | undefined, flags: Flags): Promise<Definition> {
+  if (file !== undefined && flags.schema) {
+    throw new UsageError('--schema is for reading a database. In FILE, give datatypes a "schema".')
+  }
+  const { datatypes, options } =
+    file === undefined ? await fromDatabase(flags) : await loadDefinition(file)
+  return { datatypes, options: flags.readOnly ? { ...options, readOnly: true } : options }
+}
+
+async function fromDatabase(flags: Flags): Promise<Definition> {
+  const database = requireDatabase(flags.db, ', or give a datatypes FILE')
+  const name = database.label.split('?')[0]!.split(/[\\/]/).at(-1)
+  const options: Options = name && !name.includes('@') ? { info: { title: name } } : {}
+  return { datatypes: await inspect(database, flags.schema), options }
+}
+
+export interface ChosenStore {
+  readonly store: Store
+  readonly label: string
+}
+
+/** `--db` comes first, then the file's own store, then `DATABASE_URL`. */
+export async function chooseStore(
+  { datatypes, options }: Definition,
+  flags: Flags,
+  fallback: () => Database = () => inMemory,
+): Promise<ChosenStore> {
+  if (options.store && !flags.db) return { store: options.store, label: "the file's own store" }
+  const mapped = datatypes.some((datatype) => datatype.table !== undefined)
+  const database =
+    findDatabase(flags.db) ??
+    (mapped ? requireDatabase(undefined, ', since the datatypes name existing tables') : fallback())
+  checkFile(database, { mayCreate: !mapped && !flags.readOnly })
+  const label = isMissing(database) ? `${database.label} (new)` : database.label
+  return { store: await openStore(database, flags.readOnly), label }
+}
+
+/** What a store tells HTTP callers is vague on purpose. Whoever starts it needs the cause. */
+export function storeFault({ label }: ChosenStore, error: unknown): Error {
+  const { name, cause } = error as Error
+  const reason = name === 'ApiError' && cause ? cause : error
+  return new Error(`Cannot use ${label}: ${describeError(reason)}`, { cause: error })
+}
