@@ -56,7 +56,11 @@ export class RecordIdents implements Idents {
     if (!row) return undefined
     const names = subject === 'id' ? [row.id] : textsOf(row.fields[subject.name])
     const sub = names.includes(sourceToken) ? sourceToken : names[0]
-    return sub ? { sub } : undefined
+    if (!sub) return undefined
+    // A token for a name that is shared now would stand for the other record once this one lets go.
+    const named = this.match(subject, sub)
+    const owner = await this.engine.read(trusted, (reader) => this.only(reader, named))
+    return owner?.id === row.id ? { sub } : undefined
   }
 
   async recordOf({ id }: Ident): Promise<Ref> {
@@ -66,7 +70,8 @@ export class RecordIdents implements Idents {
   private match(field: Attribute | 'id', name: string): Condition {
     const match =
       field === 'id' ? matchId(this.source.type) : matchOperand({ attribute: field, path: [] })
-    return match([name])
+    // PostgreSQL refuses to look for U+0000, and no ident is named with it.
+    return match(name.includes('\0') ? [] : [name])
   }
 
   private async load(reader: Reader, where: Condition): Promise<Ident | undefined> {

@@ -33,7 +33,9 @@ export function compileWhere(
     try {
       return resolveFilter(scope, type, clausesOf(filter))
     } catch (fault) {
-      throw fault instanceof ApiError ? mistake(`${place}, "where"`, fault.message) : fault
+      if (!(fault instanceof ApiError)) throw fault
+      const at = fault.errors[0]!.source?.parameter?.replace(/^filter/, '') ?? ''
+      throw mistake(`${place}, "where"${at}`, fault.message)
     }
   }
   if (typeof where !== 'function') {

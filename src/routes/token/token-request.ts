@@ -69,7 +69,6 @@ function notAnObject(): TokenError {
   return new TokenError('invalid_request', 'The body must be a form or a JSON object.')
 }
 
-/** Other schemes are ignored: a client that signs in again may still send its expired token. */
 function basicCredentials(authorization: string, body: TokenRequest): TokenRequest {
   const encoded = /^basic +(.*)$/i.exec(authorization.trim())?.[1]
   if (encoded === undefined) return {}
