@@ -38,6 +38,9 @@ export const conditionCases: Case[] = [
             await t.finds('sample', where, ids, `${kind} ${operator} ${JSON.stringify(value)}`)
           }
         }
+        await t.insert('ticket', { 9: {}, 10: {}, 100: {} })
+        const tickets = ['9', '10', '100'].filter((_, at) => ranks[operator](at, 1))
+        await t.finds('ticket', { kind: 'compare', operand: 'id', operator, value: '10' }, tickets)
       },
     ),
   ),
@@ -58,6 +61,8 @@ export const conditionCases: Case[] = [
         const records = texts.map((name) => [`<${name}>`, { name }])
         await t.insert('tag', { ...Object.fromEntries(records), none: {} })
         for (const part of ['salt', 'Salt', 'åsa ж', '%', '5_', '\\', '.*', '[b]?', '']) {
+          // No plan asks what ends with the empty text.
+          if (part === '' && operator === 'endsWith') continue
           const ids = texts
             .filter((text) => matchers[operator](text, part))
             .map((text) => `<${text}>`)

@@ -7,6 +7,15 @@ export function lifecycleCases(given: Capabilities): Case[] {
     storeCase('declares the capabilities that the suite was given', [], async ({ store }) =>
       assert.deepEqual(store.capabilities, given),
     ),
+    storeCase('has the methods that it declares, and selectPage only then', [], async (t) => {
+      const pagesItself = await t.read(async (reader) => reader.selectPage !== undefined)
+      assert.equal(pagesItself, given.paging === 'token', 'selectPage goes with token paging.')
+      const needed = [
+        ...(given.transactions ? (['savepoint'] as const) : []),
+        ...(given.idempotency ? (['claimKey', 'saveKey'] as const) : []),
+      ]
+      assert.deepEqual(await t.write(async (writer) => needed.filter((name) => !writer[name])), [])
+    }),
     storeCase('starts empty', [], async (t) => {
       for (const type of t.model.types.keys()) {
         assert.deepEqual(await t.ids(type), [], 'createStore must make a store with no data.')

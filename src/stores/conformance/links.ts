@@ -105,8 +105,8 @@ export const linkCases: Case[] = [
     ['eq'],
     async (t) => {
       await t.fillLibrary()
-      const links = ['b1>b1', 'b1>b3', 'b1>b4', 'b2>b2']
-      await leads(t, t.edge('book.similar'), ['b1', 'b2', 'b5'], links)
+      const links = ['b1>b1', 'b1>b3', 'b1>b4', 'b2>b2', 'b3>b1', 'b3>b3', 'b3>b4']
+      await leads(t, t.edge('book.similar'), ['b1', 'b2', 'b3', 'b5'], links)
     },
   ),
 ]

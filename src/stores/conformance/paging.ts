@@ -33,6 +33,30 @@ async function splits(t: Trial, type: string, sort: SortTerm[]): Promise<void> {
   }
 }
 
+/** The ids on all pages, sorted. Asserts that each `prev` leads to the page before. */
+async function walkTokens(t: Trial, plan: SelectPlan): Promise<string[]> {
+  const page = (token?: unknown): Promise<TokenPage> =>
+    t.read((reader) => reader.selectPage!(plan, token))
+  const idsOf = ({ rows }: TokenPage): string[] => rows.map((row) => row.id)
+  const pages = [await page()]
+  while (pages.at(-1)!.next != null) {
+    assert.ok(pages.length < 10, 'The pages do not end.')
+    pages.push(await page(travelled(pages.at(-1)!.next)))
+  }
+  for (const [at, { rows, prev }] of pages.entries()) {
+    assert.ok(rows.length <= plan.limit!, 'A page is longer than the limit.')
+    if (prev == null) continue
+    assert.ok(at > 0, 'The first page has a "prev".')
+    assert.deepEqual(idsOf(await page(travelled(prev))), idsOf(pages[at - 1]!))
+  }
+  return pages.flatMap(idsOf).toSorted()
+}
+
+/** A store that pages by token keeps its own order. */
+function usualOrder(t: Trial): SortTerm[] | undefined {
+  return t.store.capabilities.paging === 'keyset' ? t.order() : undefined
+}
+
 export const pagingCases: Case[] = [
   storeCase('limit applies after the condition', [], async (t) => {
     await t.fillLibrary()
@@ -83,28 +107,16 @@ export const pagingCases: Case[] = [
   storeCase('tokens lead through every matching row once, and back', ['token'], async (t) => {
     await t.fillLibrary()
     const ids = ['b1', 'b2', 'b4', 'b5', 'b6']
-    const plan = t.plan('book', { where: idIn(ids), limit: 2, sort: t.order() })
-    const page = (token?: unknown): Promise<TokenPage> =>
-      t.read((reader) => reader.selectPage!(plan, token))
-    const idsOf = ({ rows }: TokenPage): string[] => rows.map((row) => row.id)
-    const pages = [await page()]
-    while (pages.at(-1)!.next != null) {
-      assert.ok(pages.length < 10, 'The pages do not end.')
-      pages.push(await page(travelled(pages.at(-1)!.next)))
-    }
-    assert.deepEqual(pages.flatMap(idsOf).toSorted(), ids)
-    for (const [at, { rows, prev }] of pages.entries()) {
-      assert.ok(rows.length <= 2, 'A page is longer than the limit.')
-      if (prev == null) continue
-      assert.ok(at > 0, 'The first page has a "prev".')
-      assert.deepEqual(idsOf(await page(travelled(prev))), idsOf(pages[at - 1]!))
-    }
+    assert.deepEqual(await walkTokens(t, t.plan('book', { where: idIn(ids), limit: 2 })), ids)
+    const parents = { edge: t.edge('person.books'), ids: ['ann'] }
+    assert.deepEqual(await walkTokens(t, t.plan('book', { parents, limit: 2 })), ['b1', 'b2', 'b6'])
   }),
   storeCase('offset skips rows', ['counting'], async (t) => {
     await t.fillLibrary()
-    const sort = t.order()
-    assert.deepEqual(await t.ids('book', { sort, offset: 1, limit: 2 }), ['b2', 'b3'])
-    assert.deepEqual(await t.ids('book', { sort, offset: 4 }), ['b5', 'b6'])
+    const sort = usualOrder(t)
+    const all = await t.ids('book', { sort })
+    assert.deepEqual(await t.ids('book', { sort, offset: 1, limit: 2 }), all.slice(1, 3))
+    assert.deepEqual(await t.ids('book', { sort, offset: 4 }), all.slice(4))
     assert.deepEqual(await t.ids('book', { sort, offset: 6, limit: 2 }), [])
   }),
   storeCase('count is the number of rows that select gives', ['counting'], async (t) => {
@@ -126,8 +138,10 @@ export const pagingCases: Case[] = [
   storeCase("perParent keeps the first of each parent's matching rows", ['counting'], async (t) => {
     await t.fillLibrary()
     const parents = { edge: t.edge('person.books'), ids: ['ann', 'bob', 'cat'] }
-    const where = idIn(['b2', 'b3', 'b4', 'b6'])
-    const ids = await t.ids('book', { parents, where, sort: t.order(), perParent: 1 })
-    assert.deepEqual(ids.toSorted(), ['b2', 'b3'])
+    const parts = { parents, where: idIn(['b2', 'b3', 'b4', 'b6']), sort: usualOrder(t) }
+    const all = await t.select('book', parts)
+    const firsts = ['ann', 'bob'].map((id) => all.find((row) => row.parent === id)?.id)
+    const ids = await t.ids('book', { ...parts, perParent: 1 })
+    assert.deepEqual(ids.toSorted(), firsts.toSorted())
   }),
 ]

@@ -11,13 +11,17 @@ export const pathCases: Case[] = [
     const oak = t.compare('desk.name', 'eq', 'Oak')
     await t.finds('person', some(t.edge('person.desk'), oak), ['bob'])
   }),
-  storeCase('some finds a record once, however many members match', ['paths'], async (t) => {
+  storeCase('some that ends at an id finds a record once, however many match', [], async (t) => {
     await t.fillLibrary()
     const tagged = some(t.edge('book.tags'), idIn(['new', 'old']))
     await t.finds('book', tagged, ['b1', 'b2'])
     await t.finds('person', some(t.edge('person.books'), always), ['ann', 'bob'])
-    await t.finds('person', some(t.edge('person.books'), tagged), ['ann'])
     await t.finds('tag', some(t.edge('tag.books'), idIs('b2')), ['old'])
+  }),
+  storeCase('some passes through one to-many after another', ['paths'], async (t) => {
+    await t.fillLibrary()
+    const tagged = some(t.edge('book.tags'), idIn(['new', 'old']))
+    await t.finds('person', some(t.edge('person.books'), tagged), ['ann'])
   }),
   storeCase(
     'the conditions inside one some apply to the same member',
