@@ -29,20 +29,20 @@ export function leavesOf(scope: Scope, type: ResourceType): Leaf[] {
  */
 export function fieldFilters(scope: Scope, type: ResourceType): Json[] {
   const filter = (path: string, operators: Operators): Json[] => {
-    const schema = operatorsSchema(scope, operators, path === 'id')
+    const schema = operatorsSchema(scope, operators)
     const make = (): Json => objectParameter(`filter[${path}]`, schema!)
     return schema ? [scope.components.of(type, 'parameters', `Filter ${path}`, make)] : []
   }
   const relationships = readableRelationships(scope, type).filter((each) => canFilter(scope, each))
   return [
-    ...filter('id', { name: 'Id', value: text, names: equality }),
+    ...filter('id', { name: 'Id', value: text, names: equality, ofIds: true }),
     ...leavesOf(scope, type).flatMap(({ path, member }) => filter(path, operatorsOf(member))),
     ...relationships.flatMap(({ wireName }) => filter(wireName, linkOperators)),
   ]
 }
 
-function canFilter({ surface, capabilities }: Scope, relationship: Relationship): boolean {
-  return relationship.held || (surface.reaches(relationship) && capabilities.paths)
+function canFilter({ surface }: Scope, relationship: Relationship): boolean {
+  return relationship.held || surface.reaches(relationship)
 }
 
 export function equalityFilter({ components }: Scope): Reference {
@@ -67,29 +67,37 @@ interface Operators {
   readonly name: string
   readonly value: Json
   readonly names: readonly string[]
+  /** Every store looks up ids, whatever operators it declares. */
+  readonly ofIds?: boolean
 }
 
 const equality = ['eq', 'ne', 'in', 'nin']
 const order = ['gt', 'gte', 'lt', 'lte']
 const matching = ['contains', 'icontains', 'startsWith', 'endsWith']
-const linkOperators: Operators = { name: 'Relationship', value: text, names: [...equality, 'null'] }
+const linkOperators: Operators = {
+  name: 'Relationship',
+  value: text,
+  names: [...equality, 'null'],
+  ofIds: true,
+}
 const complements: Record<string, string> = { ne: 'eq', nin: 'in' }
 
 function operatorsOf({ value: { kind, list } }: Member): Operators {
-  if (!isScalar(kind)) return { name: 'Null', value: {}, names: ['null'] }
+  if (!isScalar(kind) || kind === 'binary') return { name: 'Null', value: {}, names: ['null'] }
   const value = itemSchema({ kind, list: false, constraints: {} })
   if (list) return { name: `${pascalCase(kind)}List`, value, names: ['has', 'null'] }
   return { name: pascalCase(kind), value, names: [...equality, ...comparisons(kind), 'null'] }
 }
 
 function comparisons(kind: ValueKind): string[] {
-  if (kind === 'boolean' || kind === 'binary') return []
+  if (kind === 'boolean') return []
   return kind === 'string' ? [...order, ...matching] : order
 }
 
-function operatorsSchema(scope: Scope, operators: Operators, isId: boolean): Json | undefined {
+function operatorsSchema(scope: Scope, operators: Operators): Json | undefined {
   const { capabilities, components } = scope
-  const offered: readonly string[] = isId ? ['eq', 'in'] : capabilities.operators
+  const lookups = capabilities.logic ? ['eq', 'in', 'null'] : ['eq', 'in']
+  const offered: readonly string[] = operators.ofIds ? lookups : capabilities.operators
   const names = operators.names.filter((name) => {
     const opposite = complements[name]
     return opposite ? capabilities.logic && offered.includes(opposite) : offered.includes(name)
