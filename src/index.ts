@@ -33,5 +33,6 @@ export type {
 } from './stores/store.js'
 
 // Typed from the datatypes.
-export type { Actions, Hooks } from './typing/extensions.js'
+export type { Actions } from './typing/actions.js'
+export type { Hooks } from './typing/extensions.js'
 export type { ResourceList, Resources } from './typing/resources.js'

@@ -2,11 +2,12 @@ import type { RouteRequest } from '../routes/route.js'
 import type { Access, Datatypes } from '../schema/definition.js'
 import type { Naming } from '../schema/naming.js'
 import type { Store } from '../stores/store.js'
-import type { Actions, Hooks } from '../typing/extensions.js'
+import type { Actions, AnyInputs } from '../typing/actions.js'
+import type { Hooks } from '../typing/extensions.js'
 import type { AuthOptions } from './auth-options.js'
 import type { Limits } from './limits.js'
 
-export interface Options<D = Datatypes, A = unknown> extends AuthOptions {
+export interface Options<D = Datatypes, A = AnyInputs<D>> extends AuthOptions {
   /** SQLite in memory when it is left out. */
   store?: Store
   /** The public URL of the place where the routes are mounted. */

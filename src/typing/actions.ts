@@ -1,18 +1,11 @@
 import type { Ident } from '../auth/ident.js'
 import type { AttributeDefinitions } from '../schema/definition.js'
 import type { LooseAction } from './extensions.js'
-import type { TypedResources } from './resources.js'
+import type { Resources } from './resources.js'
 import type { Members, Schema, TypeId } from './schema.js'
 import type { StoredRecord } from './stored.js'
 import type { OutputMembers } from './values.js'
-
-interface Context<D, S, Addressed, Input> {
-  ident: Ident | undefined
-  /** The addressed record; there is none for an action on the collection. */
-  record: Addressed
-  input: Input
-  resources: TypedResources<D, S>
-}
+import type { IfWide } from './wide.js'
 
 /** A member with a default is always there. */
 type Filled<Declared> = {
@@ -21,36 +14,49 @@ type Filled<Declared> = {
     : Declared[Name]
 }
 
-type InputOf<Declared> = unknown extends Declared
-  ? Record<string, unknown>
-  : OutputMembers<Members<Filled<Declared>>>
-
-type Handler<D, S, Addressed, Declared> = (
-  context: Context<D, S, Addressed, InputOf<Declared>>,
-) => unknown
-
-interface Definition<D, S, Addressed, Declared> extends Omit<
-  LooseAction,
-  'on' | 'input' | 'handler'
-> {
-  input?: Declared & AttributeDefinitions
-  /** Returns a record, a list of records, any other object (sent as `meta`), or nothing. */
-  handler: Handler<D, S, Addressed, Declared>
+interface Context<in out D, in out Addressed, in out Declared> {
+  ident: Ident | undefined
+  /** The addressed record; there is none for an action on the collection. */
+  record: Addressed
+  input: unknown extends Declared
+    ? Record<string, unknown>
+    : OutputMembers<Members<Filled<Declared>>>
+  resources: Resources<D>
 }
 
+type Handler<D, Addressed, Declared> = (context: Context<D, Addressed, Declared>) => unknown
+
+type Settings = Omit<LooseAction, 'on' | 'input' | 'handler'>
+
+interface Definition<in out D, in out Addressed, in out Declared> extends Settings {
+  input?: Declared & AttributeDefinitions
+  /** Returns a record, a list of records, any other object (sent as `meta`), or nothing. */
+  handler: Handler<D, Addressed, Declared>
+}
+
+type Member<D, T> = IfWide<
+  D,
+  { id: string; type: string; [field: string]: unknown },
+  StoredRecord<Schema<D, 'trusted'>, T>
+>
+
 // The function has an `on` too, or the compiler could not tell which `handler` it is looking at.
-type Action<D, S, T, Declared> =
-  | (Handler<D, S, StoredRecord<S, T>, unknown> & { on?: undefined })
-  | (Definition<D, S, StoredRecord<S, T>, Declared> & { on?: 'member' })
-  | (Definition<D, S, undefined, Declared> & { on: 'collection' })
+type Action<D, T, Declared> =
+  | (Handler<D, Member<D, T>, unknown> & { on?: undefined })
+  | (Definition<D, Member<D, T>, Declared> & { on?: 'member' })
+  | (Definition<D, undefined, Declared> & { on: 'collection' })
 
-type Routed<D> = TypeId<Schema<D, 'public'>>
+type ByName<D, T, Inputs> = { [Name in keyof Inputs]: Action<D, T, Inputs[Name]> }
 
-/** `A` is each action's `input`, by datatype and name. The compiler infers it from the option. */
-export type TypedActions<D, A, S = Schema<D, 'trusted'>> = unknown extends A
-  ? { [T in Routed<D>]?: Record<string, Action<D, S, T, unknown>> }
-  : {
-      [T in keyof A]: T extends Routed<D>
-        ? { [Name in keyof A[T]]: Action<D, S, T, A[T][Name]> }
-        : never
-    }
+type Routed<D> = IfWide<D, string, TypeId<Schema<D, 'public'>>>
+
+/** Any actions on the datatypes `D`, with nothing known of their `input`. */
+export type AnyInputs<D> = { [T in Routed<D>]?: Record<string, unknown> }
+
+/**
+ * The `actions` option, typed from the datatypes `D`. `A` is each action's `input`, by datatype and
+ * name, which the compiler infers where the option is written in the call.
+ */
+export type Actions<D, A = AnyInputs<D>> = {
+  [T in keyof A]: ByName<D, T, A[T]> & (T extends Routed<D> ? unknown : never)
+}

@@ -42,7 +42,7 @@ type EditRelated<S, Traits> = <
   options?: RequestOptions,
 ) => Promise<void>
 
-export interface TypedClient<S> {
+export interface TypedClient<in out S> {
   /** One page of records. */
   list<T extends TypeId<S>, const O = Nothing>(
     type: T,

@@ -1,7 +1,6 @@
 import type { Ident } from '../auth/ident.js'
 import type { Access, AttributeDefinitions } from '../schema/definition.js'
 import type { Ref } from '../schema/model.js'
-import type { TypedActions } from './actions.js'
 import type { TypedHooks } from './hooks.js'
 import type { LooseResources } from './resources.js'
 import type { IfWide } from './wide.js'
@@ -50,10 +49,3 @@ export interface LooseAction {
 
 /** The `hooks` option, typed from the datatypes `D`. */
 export type Hooks<D> = IfWide<D, Record<string, LooseHooks>, TypedHooks<D>>
-
-/** The `actions` option, typed from the datatypes `D`. */
-export type Actions<D, A = unknown> = IfWide<
-  D,
-  Record<string, Record<string, LooseAction | LooseAction['handler']>>,
-  TypedActions<D, A>
->

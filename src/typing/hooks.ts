@@ -1,7 +1,7 @@
 import type { Ident } from '../auth/ident.js'
 import type { Reference } from './records.js'
 import type { TypedResources } from './resources.js'
-import type { Get, RelationshipName, Schema, TargetOf, TypeId } from './schema.js'
+import type { RelationshipName, Schema, TargetOf, TypeId } from './schema.js'
 import type { Held, StoredRecord } from './stored.js'
 
 type Links<S, T> = {
@@ -11,7 +11,7 @@ type Links<S, T> = {
   >
 }
 
-interface Context<D, S, T, Operation, Current, Previous> {
+interface Context<in out D, in out S, in out T, Operation, Current, Previous> {
   operation: Operation
   ident: Ident | undefined
   /** The record as it will be, or is; for a delete, as it was. Before-hooks may change it. */
@@ -24,14 +24,16 @@ interface Context<D, S, T, Operation, Current, Previous> {
   resources: TypedResources<D, S>
 }
 
-/** The database has yet to number a new record, and to fill the columns that it has defaults for. */
-type Draft<R> = Partial<R> & { type: Get<R, 'type'> }
+/** What is required may still be null, for the hook to fill in. The database may make the id. */
+type Draft<R> = {
+  [Name in keyof R]: R[Name] | (Name extends 'type' ? never : Name extends 'id' ? undefined : null)
+}
 
 type Created<D, S, T, R = StoredRecord<S, T>> = Context<D, S, T, 'create', R, undefined>
 type Updated<D, S, T, R = StoredRecord<S, T>> = Context<D, S, T, 'update', R, Readonly<R>>
 type Deleted<D, S, T, R = StoredRecord<S, T>> = Context<D, S, T, 'delete', R, Readonly<R>>
 
-interface HooksOf<D, S, T> {
+interface HooksOf<in out D, in out S, in out T> {
   beforeCreate?: (context: Created<D, S, T, Draft<StoredRecord<S, T>>>) => unknown
   afterCreate?: (context: Created<D, S, T>) => unknown
   beforeUpdate?: (context: Updated<D, S, T>) => unknown

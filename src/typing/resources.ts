@@ -30,8 +30,8 @@ export interface LooseReadOptions {
 
 export interface ResourcePage {
   size?: number
-  after?: string
-  before?: string
+  after?: string | null
+  before?: string | null
   offset?: number
   total?: boolean
 }
@@ -95,7 +95,8 @@ type EditRelated<S> = <
   targets: readonly Target<RelationshipOf<S, T, Name>, 'server'>[],
 ) => Promise<void>
 
-export interface TypedResources<D, S> {
+// The variances are spelt out here and on the contexts, since working them out never ends.
+export interface TypedResources<in out D, in out S> {
   list<T extends TypeId<S>, const O = Nothing>(
     type: T,
     options?: Checked<O, ListOptions<S, T, O> & { page?: ResourcePage }>,

@@ -8,7 +8,8 @@ createApi(datatypes, {
       beforeCreate({ record, previous }) {
         expectTypeOf(record.id).toEqualTypeOf<string | undefined>()
         expectTypeOf(previous).toBeUndefined()
-        record.slug = record.title?.toLowerCase()
+        record.slug = record.title?.toLowerCase() ?? null
+        expectTypeOf(record.title).toEqualTypeOf<string | null>()
         // @ts-expect-error the wrong type
         record.views = 'many'
       },

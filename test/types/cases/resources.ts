@@ -18,7 +18,7 @@ const { data, next } = await resources.list('article', {
 })
 expectTypeOf(data[0].audit[0].note).toEqualTypeOf<string | null>()
 expectTypeOf(data[0].createdAt).toEqualTypeOf<string>()
-expectTypeOf(next).toEqualTypeOf<string | null>()
+await resources.list('article', { page: { after: next } })
 
 const seen = await resources.transaction((inside) => inside.as(ann.id).get('user', 1))
 expectTypeOf(seen!.email).toEqualTypeOf<string | null | undefined>()
