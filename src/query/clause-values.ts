@@ -23,6 +23,8 @@ export function tooManyValues(max: number, parameter: string): Error {
 export function givenValues({ limits }: Scope, clause: Clause, freeText: boolean): unknown[] {
   const { operator, bare, listed, parameter } = clause
   const isList = operator === 'in' || operator === 'nin'
+  // `[in]=` is how a URL writes an empty list; the empty text is `[in][]=`.
+  if (isList && bare.length === 1 && bare[0] === '' && listed.length === 0) return []
   const splits = freeText
     ? isList && bare.length === 1
     : isList || operator === undefined || operator === 'has'
