@@ -33,10 +33,14 @@ export async function create(write: Write, input: Input): Promise<string> {
   id = await write.writer.insert(type, id, values)
   await mirror(id)
   write.requireAfter(type, [id], rules)
-  afterSave(write, type, [{ id, links }])
+  const saved = { id, links }
+  if (write.writer.savedId) {
+    write.after(async () => void (saved.id = write.writer.savedId!(type, saved.id)))
+  }
+  afterSave(write, type, [saved])
   if (changes.length > 0) await applyLinks(write, { type: type.id, id }, changes)
   await write.finish()
-  return id
+  return saved.id
 }
 
 async function planLinks(write: Write, { values, defaulted }: Input): Promise<LinkChange[]> {

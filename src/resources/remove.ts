@@ -20,7 +20,8 @@ const keysTo = (type: ResourceType): Edge[] => type.incoming.filter((edge) => ed
 export async function remove(write: Write, type: ResourceType, id: string): Promise<void> {
   const doomed = await cascade(write, type, await readDoomed(write, type, id))
   for (const [each, rows] of doomed) {
-    for (const edge of keysTo(each)) await release(write, edge, [...rows.keys()], doomed)
+    const keys = write.caller.capabilities.ownsReferences ? [] : keysTo(each)
+    for (const edge of keys) await release(write, edge, [...rows.keys()], doomed)
     for (const edge of each.relationships.flatMap(({ edges }) => edges))
       await tellLinked(write, edge, doomed)
   }
@@ -71,6 +72,7 @@ async function cascade(write: Write, first: ResourceType, root: Row): Promise<Do
     for (const row of write.hooks(type).beforeDelete ? rows : []) {
       await runHook(write, type, 'beforeDelete', eventOf(type, row))
     }
+    if (write.caller.capabilities.ownsReferences) break
     for (const edge of keysTo(type).filter(
       ({ relationship }) => relationship.onDelete === 'cascade',
     )) {

@@ -36,6 +36,8 @@ export interface Capabilities {
   readonly transactions: boolean
   /** `claimKey` and `saveKey`. */
   readonly idempotency: boolean
+  /** The back end sees to the keys that point at a removed record, so `onDelete` is not applied. */
+  readonly ownsReferences?: boolean
 }
 
 export interface Session {
@@ -147,6 +149,8 @@ export interface Writer extends Reader {
   savepoint?<T>(work: () => Promise<T>): Promise<T>
   /** Called when one record's changes are all made. `queued` says that they will happen later. */
   flush?(): Promise<'done' | 'queued'>
+  /** After `flush`: the id of an inserted record, for a back end that may have given it another. */
+  savedId?(type: ResourceType, id: string): string
   /**
    * Returns what an earlier transaction saved under `key`, waiting for one that is still running.
    * If there is nothing, or it has expired, the key becomes this transaction's until `expiresAt`.
