@@ -18,8 +18,7 @@ export function toCriteria(where: Condition): Criteria {
   return criteria
 }
 
-export function meets(item: Item, { ids, equal }: Criteria): boolean {
-  if (ids && !ids.includes(item.id)) return false
+export function meets(item: Item, { equal }: Criteria): boolean {
   return [...equal].every(([field, value]) =>
     field.kind === 'attribute'
       ? valueOf(item, field) === value

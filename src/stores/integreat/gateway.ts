@@ -20,6 +20,10 @@ export class Gateway {
     private readonly ident: Params | undefined,
   ) {}
 
+  asRoot(): Gateway {
+    return new Gateway(this.great, this.version, this.version.root)
+  }
+
   async dispatch(type: Action['type'], payload: Params): Promise<[Action, Answer]> {
     const queue = type === 'SET' || type === 'DELETE'
     const meta = { ...(this.ident && { ident: { ...this.ident } }), ...(queue && { queue }) }
@@ -46,7 +50,7 @@ export class Gateway {
   }
 
   /** Follows the source's pages to the end, or until there are `enough` items. */
-  async getAll(lookup: Lookup, enough = Infinity): Promise<Item[]> {
+  async getAll(lookup: Lookup, enough = Infinity): Promise<Fetched> {
     const items: Item[] = []
     const visited = new Set<string>()
     for (let paging: Params | undefined = {}; paging && items.length < enough;) {
@@ -55,10 +59,11 @@ export class Gateway {
       }
       visited.add(JSON.stringify(paging))
       const page: Fetched = await this.get(lookup, paging)
+      if (page.miss?.kind === 'denied') return page
       for (const item of page.items) items.push(item)
       paging = page.next
     }
-    return items
+    return { items }
   }
 
   async write(type: 'SET' | 'DELETE', payload: Params): Promise<Answer> {

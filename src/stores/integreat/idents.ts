@@ -5,9 +5,9 @@ import type { Ref } from '../../schema/model.js'
 import type { Session } from '../store.js'
 import type { IdentFields } from './datatypes.js'
 import { Gateway } from './gateway.js'
-import type { Answer, IntegreatInstance, Params } from './instance.js'
+import type { IntegreatInstance, Params } from './instance.js'
 import { idsIn } from './rows.js'
-import { failure, succeeded } from './statuses.js'
+import { failure, succeeded, unknownIdent } from './statuses.js'
 import type { Item, Version } from './version.js'
 
 /** Integreat completes and authorizes idents, so all that a token gives it is the `sub`. */
@@ -27,7 +27,7 @@ export class IntegreatIdents implements Idents {
 
   async subjectFor(token: string): Promise<{ sub: string } | undefined> {
     const { ident, item } = (await this.complete({ withToken: token })) ?? {}
-    if (!ident) return undefined
+    if (ident?.id === undefined) return undefined
     // Integreat takes the first item that the source gives, also from one that ignores the token.
     const checkable = ident.tokens || this.declares(this.fields.tokens)
     if (checkable && !idsIn(ident.tokens).includes(token)) return undefined
@@ -37,9 +37,11 @@ export class IntegreatIdents implements Idents {
   }
 
   async recordOf(caller: Ident): Promise<Ref | undefined> {
-    const { ident, item } = (await this.complete(this.onAction(caller))) ?? {}
+    const completed = await this.complete(this.onAction(caller))
+    if (!completed) throw unknownIdent()
+    const { ident, item } = completed
     if (item) this.ownItems.set(caller, item)
-    const [id] = idsIn(item?.id ?? ident?.id)
+    const [id] = idsIn(item?.id ?? ident.id)
     return id === undefined ? undefined : { type: this.fields.type!, id }
   }
 
@@ -89,12 +91,10 @@ export class IntegreatIdents implements Idents {
   private async complete(given: Params): Promise<{ ident: Params; item?: Item } | undefined> {
     const gateway = new Gateway(this.great, this.version, given)
     const [action, answer] = await gateway.dispatch('GET_IDENT', {})
-    if (isUnknown(answer)) return undefined
-    if (answer.status !== 'ok') throw failure(action, answer)
+    if (answer.status === 'notfound' || answer.reason === 'unknownident') return undefined
+    if (!succeeded(answer)) throw failure(action, answer)
+    // `noaction` means that Integreat has no idents, or cannot look this one up.
+    if (answer.status === 'noaction') return { ident: {} }
     return { ident: answer.access?.ident ?? {}, item: gateway.items(this.fields.type!, answer)[0] }
   }
-}
-
-function isUnknown({ status, reason }: Answer): boolean {
-  return status === 'notfound' || status === 'noaction' || reason === 'unknownident'
 }

@@ -1,4 +1,4 @@
-import type { Gateway } from './gateway.js'
+import type { Fetched, Gateway } from './gateway.js'
 import type { Item } from './version.js'
 
 /** How many GETs for single items run at once. */
@@ -15,27 +15,29 @@ export class ItemCache {
     return this.byType.get(type)!
   }
 
-  /** The item that a request is about. Integreat's refusal to give it is the request's answer. */
-  async one(type: string, id: string): Promise<Item | undefined> {
-    const known = this.of(type).get(id)
-    if (known) return known
-    const { items, miss } = await this.gateway.get({ type, id })
-    if (miss && miss.kind !== 'absent') throw miss.error
-    return this.keep(type, [id], items)[0]
+  add(type: string, items: readonly Item[]): void {
+    for (const item of items) this.of(type).set(item.id, item)
   }
 
-  /** Those of the items that exist and that the caller may see, in the order of `ids`. */
-  async many(type: string, ids: readonly string[]): Promise<Item[]> {
+  /**
+   * Those of the items that exist and that the caller may see, in the order of `ids`. Where they
+   * are what the request is `about`, being denied the whole datatype is the request's answer.
+   */
+  async find(type: string, ids: readonly string[], about = false): Promise<Item[]> {
     const known = this.of(type)
     const wanted = [...new Set(ids)].filter((id) => !known.has(id))
+    const keep = (asked: readonly string[], { items, miss }: Fetched): void => {
+      if (about && miss?.kind === 'denied') throw miss.error
+      // A source may answer with more than it was asked for.
+      const found = new Map(items.map((item) => [item.id, item]))
+      for (const id of asked) known.set(id, found.get(id))
+    }
     if (await this.takesLists(type, wanted)) {
-      this.keep(type, wanted, await this.gateway.getAll({ type, id: wanted }))
+      keep(wanted, await this.gateway.getAll({ type, id: wanted }))
     } else {
       for (let at = 0; at < wanted.length; at += width) {
-        const fetches = wanted.slice(at, at + width).map(async (id) => {
-          this.keep(type, [id], (await this.gateway.get({ type, id })).items)
-        })
-        await Promise.all(fetches)
+        const batch = wanted.slice(at, at + width)
+        await Promise.all(batch.map(async (id) => keep([id], await this.gateway.get({ type, id }))))
       }
     }
     return ids.flatMap((id) => known.get(id) ?? [])
@@ -46,12 +48,5 @@ export class ItemCache {
     if (ids.length < 2) return false
     const endpoint = await this.gateway.version.endpointFor({ type, id: ids })
     return [endpoint?.scope].flat().includes('members')
-  }
-
-  /** Goes by id, since a source may answer with more than it was asked for. */
-  private keep(type: string, ids: readonly string[], items: Item[]): (Item | undefined)[] {
-    const found = new Map(items.map((item) => [item.id, item]))
-    for (const id of ids) this.of(type).set(id, found.get(id))
-    return ids.map((id) => found.get(id))
   }
 }

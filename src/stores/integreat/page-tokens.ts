@@ -2,12 +2,7 @@ import { createHmac, randomBytes, timingSafeEqual } from 'node:crypto'
 import { refusal } from '../../errors/refusal.js'
 import { isPlainObject } from '../../plain-object.js'
 import type { Params } from './instance.js'
-
-/** A page of the source, and how many of its items are already served. */
-export interface Place {
-  readonly params: Params
-  readonly skip: number
-}
+import type { Place } from './pages.js'
 
 export const pagingParams = ['page', 'pageOffset', 'pageSize', 'pageAfter', 'pageBefore', 'pageId']
 

@@ -1,16 +1,22 @@
 import { refusal } from '../../errors/refusal.js'
-import type { Edge, ResourceType } from '../../schema/model.js'
+import type { Condition } from '../../query/condition.js'
 import type { Reader, Row, SelectPlan, TokenPage } from '../store.js'
-import { cannotFilter, meets, toCriteria, type Criteria } from './criteria.js'
-import type { Gateway } from './gateway.js'
-import type { Params } from './instance.js'
+import { meets, toCriteria, type Criteria } from './criteria.js'
+import type { Fetched, Gateway } from './gateway.js'
 import { ItemCache } from './item-cache.js'
-import { pagingParams, type PageTokens, type Place } from './page-tokens.js'
-import { idsIn, toRow } from './rows.js'
-import type { Item, Lookup } from './version.js'
+import { originBelow, originOf, type Origin } from './origins.js'
+import type { PageTokens } from './page-tokens.js'
+import { pageOf, withSize, type Page } from './pages.js'
+import { toRow } from './rows.js'
+import type { Item } from './version.js'
 
-/** Where a list comes from: known ids, or a GET whose params the source answers. */
-type Origin = { ids: readonly string[] } | { lookup: Lookup }
+/** A list to read: a plan's only one, or that of one of its parents. */
+interface List {
+  readonly plan: SelectPlan
+  readonly criteria: Criteria
+  readonly origin: Origin
+  readonly parent?: string
+}
 
 export class IntegreatReader implements Reader {
   readonly cache: ItemCache
@@ -23,124 +29,85 @@ export class IntegreatReader implements Reader {
   }
 
   async select(plan: SelectPlan): Promise<Row[]> {
-    const { type, where, parents, fields, limit = Infinity } = plan
-    const criteria = toCriteria(where)
-    if (where.kind === 'compare' && where.operand === 'id' && where.operator === 'eq' && !parents) {
-      const item = await this.cache.one(type.id, String(where.value))
-      return item ? [toRow(item, fields)] : []
-    }
-    if (!parents) {
-      const items = await this.all(type, await this.originOf(type, criteria), criteria, limit)
-      return items.map((item) => toRow(item, fields))
-    }
+    const { limit = Infinity } = plan
     const rows: Row[] = []
-    for (const parent of await this.cache.many(parents.edge.relationship.owner.id, parents.ids)) {
-      const origin = await this.originBelow(parent, parents.edge, criteria)
-      const items = await this.all(type, origin, criteria, limit - rows.length)
-      for (const item of items) rows.push({ ...toRow(item, fields), parent: parent.id })
+    for await (const list of this.listsOf(plan)) {
+      const { origin } = list
+      const room = limit - rows.length
+      const items =
+        'ids' in origin
+          ? await this.byIds(list, origin.ids, addressesOne(plan.where))
+          : this.keep(list, await this.gateway.getAll(origin.lookup, room))
+      for (const row of toRows(list, items.slice(0, room))) rows.push(row)
     }
     return rows
   }
 
   async selectPage(plan: SelectPlan, token: unknown): Promise<TokenPage> {
-    const { type, where, parents, fields, limit: size = Infinity } = plan
-    const criteria = toCriteria(where)
-    const { params, skip } = this.tokens.read(type.id, token)
-    const parent =
-      parents && (await this.cache.one(parents.edge.relationship.owner.id, parents.ids[0]!))
-    if (parents && !parent) return { rows: [] }
-    const origin = parent
-      ? await this.originBelow(parent, parents.edge, criteria)
-      : await this.originOf(type, criteria)
-    const page =
-      'ids' in origin
-        ? { items: await this.all(type, origin, criteria, Infinity) }
-        : await this.gateway.get(origin.lookup, withSize(params, size))
-    if (page.miss?.kind === 'denied' || (page.miss?.kind === 'absent' && !parent))
-      throw page.miss.error
-    // A source that does not page gives everything, which is then paged here.
-    const more = page.items.length > skip + size
-    const next = more ? { params, skip: skip + size } : page.next && { params: page.next, skip: 0 }
-    const prev =
-      skip > 0
-        ? { params, skip: Math.max(0, skip - size) }
-        : page.prev && { params: page.prev, skip: 0 }
-    const write = (place?: Place): unknown => place && this.tokens.write(type.id, place)
-    const items = page.items.slice(skip, skip + size)
-    for (const item of items) this.cache.of(type.id).set(item.id, item)
-    const rows = items.map((item) => ({ ...toRow(item, fields), parent: parent?.id }))
-    return { rows, next: write(next), prev: write(prev) }
+    const { type, limit: size = Infinity } = plan
+    const place = this.tokens.read(type.id, token)
+    const { value: list } = await this.listsOf(plan).next()
+    if (!list) return { rows: [] }
+    const { origin, criteria } = list
+    let page: Page<Item>
+    if ('lookup' in origin) {
+      const fetched = await this.gateway.get(origin.lookup, withSize(place.params, size))
+      const { miss } = fetched
+      if (miss?.kind === 'denied' || (miss?.kind === 'absent' && !plan.parents)) throw miss.error
+      page = pageOf(this.keep(list, fetched), place, size, fetched)
+    } else if (criteria.equal.size > 0) {
+      page = pageOf(await this.byIds(list, origin.ids, true), place, size)
+    } else {
+      const { items: ids, ...around } = pageOf(origin.ids, place, size)
+      page = { items: await this.byIds(list, ids, true), ...around }
+    }
+    const [next, prev] = [page.next, page.prev].map((to) => to && this.tokens.write(type.id, to))
+    return { rows: toRows(list, page.items), next, prev }
   }
 
   async count(): Promise<number> {
     throw refusal('unsupported', 'This back end cannot count.')
   }
 
-  private async all(
-    type: ResourceType,
-    origin: Origin,
-    criteria: Criteria,
-    limit: number,
+  private async *listsOf(plan: SelectPlan): AsyncGenerator<List, undefined> {
+    const { type, where, parents } = plan
+    const criteria = toCriteria(where)
+    if (!parents) {
+      yield { plan, criteria, origin: await originOf(this.gateway, type, criteria) }
+      return
+    }
+    const { edge, ids } = parents
+    for (const parent of await this.cache.find(edge.relationship.owner.id, ids)) {
+      const origin = await originBelow(this.gateway, parent, edge, criteria)
+      yield { plan, criteria, origin, parent: parent.id }
+    }
+  }
+
+  private async byIds(
+    { plan, criteria }: List,
+    ids: readonly string[],
+    about: boolean,
   ): Promise<Item[]> {
-    if ('ids' in origin) {
-      const items = await this.cache.many(type.id, origin.ids)
-      return items.filter((item) => meets(item, criteria)).slice(0, limit)
+    // Linkage is the parent's own data, so a reference to an item that is gone can still be removed.
+    if (plan.parents && plan.fields.length === 0 && criteria.equal.size === 0) {
+      return ids.map((id) => ({ id, fields: {} }))
     }
-    const items = (await this.gateway.getAll(origin.lookup, limit)).slice(0, limit)
-    for (const item of items) this.cache.of(type.id).set(item.id, item)
-    return items
+    const items = await this.cache.find(plan.type.id, ids, about)
+    return items.filter((item) => meets(item, criteria))
   }
 
-  private async originOf(type: ResourceType, criteria: Criteria): Promise<Origin> {
-    return criteria.ids ? { ids: criteria.ids } : { lookup: await this.lookup(type, criteria, {}) }
-  }
-
-  private async originBelow(parent: Item, edge: Edge, criteria: Criteria): Promise<Origin> {
-    const { owner, name } = edge.relationship
-    const { query } = this.gateway.version.schemas.get(owner.id)!.relationships[name]!
-    const ids = idsIn(parent.fields[name])
-    if (!query || ids.length > 0) return { ids }
-    const params = queryParams(parent, query)
-    if (!params) return { ids: [] }
-    if (!criteria.ids) return { lookup: await this.lookup(edge.target, criteria, params) }
-    const items = await this.gateway.getAll({ type: edge.target.id, params })
-    for (const item of items) this.cache.of(edge.target.id).set(item.id, item)
-    return { ids: items.map(({ id }) => id) }
-  }
-
-  /** A source ignores params that it does not know, so a filter must be one that it declares. */
-  private async lookup(type: ResourceType, { equal }: Criteria, fixed: Params): Promise<Lookup> {
-    const { version } = this.gateway
-    const given = [...equal].map(([field, value]) => [field.name, value])
-    const lookup = { type: type.id, params: { ...Object.fromEntries(given), ...fixed } }
-    const declared = (equal.size > 0 && (await version.endpointFor(lookup))?.params) || {}
-    const taken = [...version.reserved, ...pagingParams, ...Object.keys(fixed)]
-    for (const field of equal.keys()) {
-      if (Object.hasOwn(declared, field.name) && !taken.includes(field.name)) continue
-      throw cannotFilter(field, `cannot filter this list on "${field.wireName}"`)
-    }
-    return lookup
+  private keep({ plan }: List, { items }: Fetched): Item[] {
+    const once = [...new Map(items.map((item) => [item.id, item])).values()]
+    this.cache.add(plan.type.id, once)
+    return once
   }
 }
 
-/** Nothing when a value is missing: a GET without it would find every item. */
-function queryParams(parent: Item, query: Record<string, string>): Params | undefined {
-  const params = Object.entries(query).map(([param, field]) => {
-    const value = field === 'id' ? parent.id : parent.fields[field]
-    return [param, Array.isArray(value) ? value.map(plainValue) : plainValue(value)] as const
-  })
-  const missing = params.some(
-    ([, value]) => value == null || (Array.isArray(value) && !value.length),
-  )
-  return missing ? undefined : Object.fromEntries(params)
+function toRows({ plan, parent }: List, items: readonly Item[]): Row[] {
+  return items.map((item) => ({ ...toRow(item, plan.fields), parent }))
 }
 
-function plainValue(value: unknown): unknown {
-  return typeof value === 'object' && value !== null && 'id' in value ? value.id : value
-}
-
-/** A source may settle on smaller pages than it was asked for, and its offsets count on that. */
-function withSize(params: Params, size: number): Params {
-  const own = Number(params.pageSize)
-  return { ...params, pageSize: Number.isInteger(own) && own > 0 && own < size ? own : size }
+/** Includes and link targets come as lists of ids, and only what a route names comes alone. */
+function addressesOne(where: Condition): boolean {
+  return where.kind === 'compare' && where.operand === 'id' && where.operator === 'eq'
 }

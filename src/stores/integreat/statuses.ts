@@ -20,6 +20,11 @@ export function itemsRefused({ status, origin, access }: Answer): boolean {
   return status === 'noaccess' && (access?.scheme === 'data' || origin === 'auth:data')
 }
 
+export function unknownIdent(): ApiError {
+  const headers = { 'www-authenticate': 'Bearer error="invalid_token"' }
+  return new ApiError(problem('invalid-token', 'The token names no ident.'), { headers })
+}
+
 /** What to throw for an answer. Integreat's own text may name sources, so it stays in `cause`. */
 export function failure(action: Action, answer: Answer): Error {
   const { status, error } = answer
@@ -29,10 +34,7 @@ export function failure(action: Action, answer: Answer): Error {
     const headers = { 'www-authenticate': 'Bearer' }
     return new ApiError(problem('unauthenticated', 'Send a bearer token.'), { headers, cause })
   }
-  if (answer.reason === 'unknownident') {
-    const headers = { 'www-authenticate': 'Bearer error="invalid_token"' }
-    return new ApiError(problem('invalid-token', 'The token names no ident.'), { headers, cause })
-  }
+  if (answer.reason === 'unknownident') return unknownIdent()
   if (status === 'toomany') {
     return new ApiError(
       { status: 429, detail: 'The back end is busy. Try again later.' },

@@ -14,6 +14,7 @@ const capabilities: Capabilities = {
   checks: false,
   transactions: false,
   idempotency: false,
+  ownsReferences: true,
 }
 
 /** The instance is the application's, so the store neither prepares nor closes it. */
@@ -24,7 +25,7 @@ export function integreatStore(idents: IntegreatIdents, tokens: PageTokens): Sto
     read(work, session) {
       const reader = new IntegreatReader(idents.gatewayFor(session), tokens)
       const own = session.ident && idents.takeOwnItem(session.ident)
-      if (own) reader.cache.of(own.type).set(own.item.id, own.item)
+      if (own) reader.cache.add(own.type, [own.item])
       return work(reader)
     },
     async write(work, session) {

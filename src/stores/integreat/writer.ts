@@ -15,12 +15,13 @@ interface Change {
 /** Gathers the changes to an item, so that Integreat gets them as one action. */
 export class IntegreatWriter extends IntegreatReader implements Writer {
   private readonly pending = new Map<string, Change>()
+  private readonly renamed = new Map<string, string>()
 
   async insert(type: ResourceType, id: string | undefined, values: Values): Promise<string> {
     if (id !== undefined) await this.checkFree(type, id)
     const item = { id: id ?? uuid(), fields: {} }
     this.pending.set(`${type.id}/${item.id}`, { type, item, kind: 'create' })
-    this.cache.of(type.id).set(item.id, item)
+    this.cache.add(type.id, [item])
     await this.update(type, [item.id], values)
     return item.id
   }
@@ -69,6 +70,10 @@ export class IntegreatWriter extends IntegreatReader implements Writer {
     return queued ? 'queued' : 'done'
   }
 
+  savedId(type: ResourceType, id: string): string {
+    return this.renamed.get(`${type.id}/${id}`) ?? id
+  }
+
   private async send({ type, item, kind }: Change): Promise<boolean> {
     if (kind === 'delete') {
       const { status } = await this.gateway.write('DELETE', { type: type.id, id: item.id })
@@ -79,13 +84,14 @@ export class IntegreatWriter extends IntegreatReader implements Writer {
     if (kind === 'create' && type.fields.has('createdAt')) item.fields.createdAt = now
     if (type.fields.has('updatedAt')) item.fields.updatedAt = now
     const payload = this.gateway.version.setPayload(type.id, item, kind === 'create')
-    const { status } = await this.gateway.write('SET', payload)
-    if (status === 'queued') return true
-    // The write has happened, so a source that cannot show it yet must not make it look failed.
-    const stored = await this.gateway.get({ type: type.id, id: item.id }).catch(() => undefined)
-    const fresh = stored?.items.find(({ id }) => id === item.id)
-    const refused = stored?.miss && stored.miss.kind !== 'absent'
-    this.cache.of(type.id).set(item.id, refused ? undefined : (fresh ?? item))
+    const answer = await this.gateway.write('SET', payload)
+    if (answer.status === 'queued') return true
+    const [echo] = kind === 'create' ? this.gateway.items(type.id, answer) : []
+    const id = echo?.id ?? item.id
+    if (id !== item.id) this.renamed.set(`${type.id}/${item.id}`, id)
+    // The write has happened, so a source that cannot show it must not make it look failed.
+    const stored = await this.gateway.get({ type: type.id, id }).catch(() => undefined)
+    this.cache.add(type.id, [stored?.items.find((each) => each.id === id) ?? { ...item, id }])
     return false
   }
 
@@ -100,16 +106,19 @@ export class IntegreatWriter extends IntegreatReader implements Writer {
       throw miss?.error ?? refusal('not-found', `There is no ${type.wireName} ${quote(id)}.`)
     const item = { id, fields: { ...found.fields } }
     this.pending.set(key, { type, item, kind: 'update' })
-    this.cache.of(type.id).set(id, item)
+    this.cache.add(type.id, [item])
     return item
   }
 
-  /** A SET would replace an item that has the id already. */
+  /** A SET would replace an item that has the id already, also one that the caller cannot see. */
   private async checkFree(type: ResourceType, id: string): Promise<void> {
     const lookup = { type: type.id, id }
     if (!(await this.gateway.version.endpointFor(lookup))) return
-    const { items, miss } = await this.gateway.get(lookup)
-    if (miss?.kind !== 'hidden' && !items.some((item) => item.id === id)) return
+    const { items } = await this.gateway.asRoot().get(lookup)
+    if (!items.some((item) => item.id === id)) return
+    // Someone with no access to the datatype gets the same answer whether or not the id is taken.
+    const { miss } = await this.gateway.get(lookup)
+    if (miss?.kind === 'denied') throw miss.error
     throw refusal('duplicate', `The id ${quote(id)} is taken.`, { pointer: '/data/id' })
   }
 }

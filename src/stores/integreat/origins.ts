@@ -1,0 +1,71 @@
+import type { Edge, ResourceType } from '../../schema/model.js'
+import { cannotFilter, type Criteria } from './criteria.js'
+import type { Gateway } from './gateway.js'
+import type { Params } from './instance.js'
+import { pagingParams } from './page-tokens.js'
+import { idsIn } from './rows.js'
+import type { Item, Lookup } from './version.js'
+
+/** Where a list comes from: known ids, or a GET whose params the source answers. */
+export type Origin = { readonly ids: readonly string[] } | { readonly lookup: Lookup }
+
+export async function originOf(
+  gateway: Gateway,
+  type: ResourceType,
+  criteria: Criteria,
+): Promise<Origin> {
+  if (criteria.ids) return { ids: criteria.ids }
+  return { lookup: await lookupFor(gateway, type, criteria, {}) }
+}
+
+/** The members of a to-many: the references that the item holds, or else what its query finds. */
+export async function originBelow(
+  gateway: Gateway,
+  parent: Item,
+  { relationship, target }: Edge,
+  criteria: Criteria,
+): Promise<Origin> {
+  const { owner, name } = relationship
+  const { query } = gateway.version.schemas.get(owner.id)!.relationships[name]!
+  const wanted = criteria.ids && new Set(criteria.ids)
+  const among = (ids: string[]): Origin => ({
+    ids: wanted ? ids.filter((id) => wanted.has(id)) : ids,
+  })
+  const held = idsIn(parent.fields[name])
+  const params = query && held.length === 0 && queryParams(parent, query)
+  if (!params) return among(held)
+  if (!wanted) return { lookup: await lookupFor(gateway, target, criteria, params) }
+  return among(idsIn((await gateway.getAll({ type: target.id, params })).items))
+}
+
+/** A source ignores params that it does not know, so a filter must be one that it declares. */
+async function lookupFor(
+  { version }: Gateway,
+  type: ResourceType,
+  { equal }: Criteria,
+  fixed: Params,
+): Promise<Lookup> {
+  const given = [...equal].map(([field, value]) => [field.name, value])
+  const lookup = { type: type.id, params: { ...Object.fromEntries(given), ...fixed } }
+  const declared = (equal.size > 0 && (await version.endpointFor(lookup))?.params) || {}
+  const taken = [...version.reserved, ...pagingParams, ...Object.keys(fixed)]
+  for (const field of equal.keys()) {
+    if (Object.hasOwn(declared, field.name) && !taken.includes(field.name)) continue
+    throw cannotFilter(field, `cannot filter this list on "${field.wireName}"`)
+  }
+  return lookup
+}
+
+/** Nothing when a value is missing: a GET without it would find every item. */
+function queryParams(parent: Item, query: Record<string, string>): Params | undefined {
+  const params = Object.entries(query).map(([param, field]) => {
+    const value = field === 'id' ? parent.id : parent.fields[field]
+    return [param, Array.isArray(value) ? value.map(plainValue) : plainValue(value)] as const
+  })
+  const missing = params.some(([, value]) => [value ?? []].flat().length === 0)
+  return missing ? undefined : Object.fromEntries(params)
+}
+
+function plainValue(value: unknown): unknown {
+  return typeof value === 'object' && value !== null && 'id' in value ? value.id : value
+}
