@@ -10,6 +10,8 @@ export function exposureOf(rules: Rulebook): Exposure {
   return {
     mayBeHidden: (field) => anonymous.guard(field) !== always,
     alwaysHidden: (field) => rules.ofField(field, 'GET') === nobody,
+    neverWritten: (field) =>
+      rules.ofField(field, 'CREATE') === nobody && rules.ofField(field, 'UPDATE') === nobody,
     allowsAnonymous: (type, action) => anonymous.rows(type, action) !== never,
   }
 }

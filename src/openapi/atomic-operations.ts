@@ -22,7 +22,7 @@ import {
 } from './shapes.js'
 import { changesSchema } from './write-schemas.js'
 
-const atomicType = `${mediaType};ext="https://jsonapi.org/ext/atomic"`
+const atomicType = `${mediaType}; ext="https://jsonapi.org/ext/atomic"`
 
 export function atomicOperations(scope: Scope): Drafts {
   const types = typesWith(scope, ['POST', 'PATCH'])

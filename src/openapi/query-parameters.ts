@@ -71,7 +71,9 @@ function otherFieldsets({ components }: Scope): Json {
 function sortParameter(scope: Scope, type: ResourceType): Json {
   return scope.components.of(type, 'parameters', 'Sort', () => {
     const names = leavesOf(scope, type)
-      .filter(({ member: { value } }) => isScalar(value.kind) && !value.list)
+      .filter(
+        ({ member: { value } }) => isScalar(value.kind) && value.kind !== 'binary' && !value.list,
+      )
       .map(({ path }) => path)
     const toOne = reachedRelationships(scope, type).some((relationship) => !relationship.many)
     const paths = toOne && scope.capabilities.paths ? ', or paths through to-one relationships' : ''

@@ -7,7 +7,7 @@ import { described } from './markdown.js'
 import type { Drafts, OperationDraft } from './operation.js'
 import { listParameters, readParameters } from './query-parameters.js'
 import { noContent, queued, readResponses } from './responses.js'
-import { targetsOf, type Scope } from './scope.js'
+import { isWritable, targetsOf, type Scope } from './scope.js'
 import { requestBody } from './shapes.js'
 import { linkageRequest } from './write-schemas.js'
 
@@ -38,13 +38,18 @@ export function relationshipOperations(scope: Scope, relationship: Relationship)
     responses: { ...noContent(scope), ...queued(scope) },
     failures: [403, 404, 409, 422],
   })
-  return {
+  const reads: Drafts = {
     GET: () => ({
       ...read(scope, relationship, []),
       id: `get${nameOf(relationship)}Linkage`,
       summary: `Get the ${many ? 'ids' : 'id'} of its ${name}`,
       responses: readResponses(scope, 'The linkage.', linkageDocument(scope, relationship)),
     }),
+  }
+  // Its other methods exist only to answer 403, as JSON:API asks.
+  if (!isWritable(scope, relationship)) return reads
+  return {
+    ...reads,
     PATCH: () => write('set', `${many ? 'Replace' : 'Set'} its ${name}`),
     POST: () => write('addTo', `Add to its ${name}`, requestHeader(scope, 'Idempotency-Key')),
     DELETE: () => write('removeFrom', `Remove from its ${name}`),

@@ -34,9 +34,8 @@ export function writableRelationships(scope: Scope, type: ResourceType): Relatio
   return type.relationships.filter((each) => scope.surface.shows(each) && isWritable(scope, each))
 }
 
-function isWritable({ exposure }: Scope, field: Field): boolean {
-  if (field.readOnly) return false
-  return !exposure.alwaysHidden(field) || (field.kind === 'attribute' && field.writeOnly)
+export function isWritable({ exposure }: Scope, field: Field): boolean {
+  return !field.readOnly && !exposure.neverWritten(field)
 }
 
 /** Whether a new record cannot do without a value. */

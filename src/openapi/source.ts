@@ -10,6 +10,7 @@ export type RecordAction = 'GET' | 'CREATE' | 'UPDATE' | 'DELETE'
 export interface Exposure {
   mayBeHidden(field: Field): boolean
   alwaysHidden(field: Field): boolean
+  neverWritten(field: Field): boolean
   allowsAnonymous(type: ResourceType, action: RecordAction): boolean
 }
 
