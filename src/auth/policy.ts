@@ -47,7 +47,8 @@ export class Policy implements Visibility {
       return and(rows, ...edge.pairs.map(({ theirs }) => this.valueOf(theirs)))
     }
     // Seen from here, a link would give away the field that stores it at the other end.
-    return edge.via !== 'key' && edge.inverse ? and(rows, this.guard(edge.inverse)) : rows
+    const storedThere = edge.via !== 'key' || edge.inverse === edge.relationship
+    return storedThere && edge.inverse ? and(rows, this.guard(edge.inverse)) : rows
   }
 
   /** Refuses an action that the caller may take on no record at all. */
