@@ -36,3 +36,8 @@ export type {
 export type { Actions } from './typing/actions.js'
 export type { Hooks } from './typing/extensions.js'
 export type { ResourceList, Resources } from './typing/resources.js'
+
+// What `Resources<D>` comes to. A project that emits declarations must be able to name it.
+export type { LooseRecord, LooseResources, TypedResources } from './typing/resources.js'
+export type { Schema } from './typing/schema.js'
+export type { Json } from './typing/values.js'
