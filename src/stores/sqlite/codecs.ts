@@ -7,7 +7,12 @@ import type { Codec, Sql } from '../sql/dialect.js'
 import { decodeDecimal, decodeJson, plainCodec } from '../sql/plain-codec.js'
 
 // better-sqlite3 binds every number as a double, and reads integers as doubles too.
-const toInteger = (value: unknown): bigint => BigInt(value as string | number | boolean)
+function toInteger(value: unknown): bigint {
+  const integer = BigInt(value as string | number | boolean)
+  if (BigInt.asIntN(64, integer) === integer) return integer
+  throw new RangeError('An integer must fit in 64 bits.')
+}
+
 const asText = (column: Sql): Sql => sql`CAST(${column} AS TEXT)`
 
 const integer: Codec = { ...plainCodec, encode: toInteger, operand: toInteger }
@@ -44,6 +49,7 @@ export function managedCodec({ kind, list, scale }: ValueType): Codec {
     // With no padding, a later change of scale leaves stored values equal to new ones.
     encode: (value) => canonicalDecimal(value as string),
     comparable: decimalKeySql,
+    present: (key) => sql`${key} >= ''`,
     operand: (value) => decimalKey(canonicalDecimal(value as string)!),
   }
 }
