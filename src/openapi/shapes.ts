@@ -45,7 +45,9 @@ export function exactly(...values: string[]): Json {
 }
 
 export function content(schema: Json, example?: unknown, type = mediaType): Json {
-  return { content: { [type]: { schema, ...(example !== undefined && { example }) } } }
+  // The docs page ignores an object in the simpler `example`.
+  const shown = example !== undefined && { examples: { example: { value: example } } }
+  return { content: { [type]: { schema, ...shown } } }
 }
 
 export function requestBody(schema: Json, example: unknown, type = mediaType): Json {
