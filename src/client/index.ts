@@ -9,3 +9,11 @@ export type { Operation } from '../typing/operations.js'
 export type { Link } from './link.js'
 export type { Page, PageOptions, RequestOptions } from './loose-client.js'
 export type { ClientOptions } from './options.js'
+
+// What `Client<D>` and its results come to, which a project that emits declarations must name.
+export type { TypedClient } from '../typing/client.js'
+export type { Schema } from '../typing/schema.js'
+export type { LooseClient, Tagged } from './loose-client.js'
+export type { Parsed } from '../document/parse.js'
+export type { PlainRecord } from '../document/shapes.js'
+export type { Json } from '../typing/values.js'

@@ -95,7 +95,8 @@ type EditRelated<S> = <
   targets: readonly Target<RelationshipOf<S, T, Name>, 'server'>[],
 ) => Promise<void>
 
-// The variances are spelt out here and on the contexts, since working them out never ends.
+// The variances are spelt out here and on the contexts, since working them out overflows
+// the compiler's stack.
 export interface TypedResources<in out D, in out S> {
   list<T extends TypeId<S>, const O = Nothing>(
     type: T,

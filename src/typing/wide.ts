@@ -22,11 +22,13 @@ type WordsOfEach<T> = T extends unknown
   ? Words<DeclaredAttributes<T>> | Words<DeclaredRelationships<T>>
   : never
 
-/** `Loose` where `D` says too little to check names against, and otherwise `Exact`. */
+/** `Loose` where `D` says too little to check names against, as an Integreat instance does. */
 export type IfWide<D, Loose, Exact> = unknown extends D
   ? Loose
-  : string extends keyof Definitions<D> | WordsOfEach<Definitions<D>[keyof Definitions<D>]>
+  : [D] extends [{ dispatch: (action: never) => unknown }]
     ? Loose
-    : [keyof Definitions<D>] extends [never]
+    : string extends keyof Definitions<D> | WordsOfEach<Definitions<D>[keyof Definitions<D>]>
       ? Loose
-      : Exact
+      : [keyof Definitions<D>] extends [never]
+        ? Loose
+        : Exact

@@ -9,7 +9,7 @@ export const casePath = (name) => join(import.meta.dirname, 'cases', name)
  * Compiles `files` as a user's project would, against the package's source. `texts` adds files that
  * are not on disk, by path.
  */
-export function compile(files, texts = {}, overrides = {}) {
+export function compile(files, texts = {}) {
   const { options } = ts.convertCompilerOptionsFromJson(
     {
       target: 'ES2023',
@@ -18,14 +18,14 @@ export function compile(files, texts = {}, overrides = {}) {
       types: ['node'],
       typeRoots: ['./node_modules/@types'],
       strict: true,
-      noEmit: true,
+      declaration: true,
+      emitDeclarationOnly: true,
       skipLibCheck: true,
       resolveJsonModule: true,
       paths: {
         'jsonapi-routes': [join(root, 'src/index.ts')],
         'jsonapi-routes/*': [join(root, 'src/*/index.ts')],
       },
-      ...overrides,
     },
     root,
   )
@@ -35,6 +35,11 @@ export function compile(files, texts = {}, overrides = {}) {
   const program = ts.createProgram([...files, ...Object.keys(texts)], options, host)
   return {
     instantiations: () => program.getInstantiationCount(),
+    declarationsOf(path) {
+      let declarations
+      program.emit(program.getSourceFile(path), (_, text) => (declarations = text))
+      return declarations
+    },
     errorsIn(path) {
       const file = program.getSourceFile(path)
       if (!file) throw new Error(`${path} was not compiled.`)

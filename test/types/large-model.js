@@ -31,11 +31,18 @@ export function largeModel(count) {
       await client.get('${id(at)}', 1, { include: ['next.previous.across.nxet'] })
       await client.operations([{ op: 'create', type: '${id(at)}', values: { name${at}: 'x', parent: link(null) } }])`,
   )
+  const hook = (at) => `${id(at)}: {
+    afterUpdate: ({ record, resources }) => resources.update('${id(at + 1)}', 1, { name${(at + 1) % count}: record.name${at} }),
+  }`
   return `
-    import { defineDatatypes } from 'jsonapi-routes'
+    import { createApi, defineDatatypes } from 'jsonapi-routes'
     import { createClient, link } from 'jsonapi-routes/client'
     import { expectTypeOf } from 'vitest'
     const datatypes = defineDatatypes(${JSON.stringify(datatypes)})
     const client = createClient<typeof datatypes>({ baseUri: '/' })
+    createApi(datatypes, {
+      hooks: { ${datatypes.map((_, at) => hook(at)).join(', ')} },
+      actions: { t0: { go: { input: { a: 'integer' }, handler: ({ input }) => input.a?.toFixed() } } },
+    })
     ${uses.join('\n')}`
 }

@@ -1,5 +1,5 @@
 import { readdirSync } from 'node:fs'
-import { beforeAll, expect, test } from 'vitest'
+import { beforeAll, expect, test, vi } from 'vitest'
 import { casePath, compile } from './compile.js'
 import { largeModel } from './large-model.js'
 
@@ -7,13 +7,29 @@ import { largeModel } from './large-model.js'
 // the line below it compiles.
 const cases = readdirSync(casePath('.')).filter((name) => name.endsWith('.ts'))
 
+// The first case also pays for warming the compiler up.
+vi.setConfig({ testTimeout: 300_000 })
+
 const large = casePath('large.ts')
 const misspelt = casePath('misspelt.ts')
+const exported = casePath('exported.ts')
 let program
 
 beforeAll(() => {
   program = compile(cases.map(casePath), {
     [large]: largeModel(30),
+    [exported]: `
+      import { createApi } from 'jsonapi-routes'
+      import { createClient } from 'jsonapi-routes/client'
+      import { datatypes } from './model.js'
+      export const client = createClient<typeof datatypes>({ baseUri: '/' })
+      export const untyped = createClient({ baseUri: '/' })
+      export const { resources } = createApi(datatypes)
+      export const loose = createApi(JSON.parse('[]')).resources
+      export const list = () => client.list('article', { include: ['comments.subject'] })
+      export const all = () => resources.list('article')
+      export const one = () => client.getTagged('article', 1)
+      export const any = () => [untyped.get('a', 1), untyped.action('a', 'b'), loose.get('a', 1)] as const`,
     [misspelt]: `
       import { client } from './model.js'
       await client.list('article', { include: ['comments.autor'] })
@@ -40,4 +56,10 @@ test('a model of 30 datatypes with cycles is checked, with bounded work', () => 
   const work = program.instantiations() - before
   expect(work).toBeGreaterThan(0)
   expect(work).toBeLessThan(1_000_000)
+})
+
+test('a project that emits declarations needs only the public names', () => {
+  const imports = program.declarationsOf(exported).match(/import\(".*?"\)\.\w+/g)
+  expect(imports).toContain('import("jsonapi-routes/client").TypedClient')
+  expect(imports.filter((each) => !/"jsonapi-routes(\/client)?"/.test(each))).toEqual([])
 })

@@ -21,6 +21,13 @@ declare const annotated: Datatypes
 jsonapi(annotated, { hooks: { album: { afterCommit: ({ record }) => record.id } } })
 jsonapi(JSON.parse('[]'), { hooks: { album: { afterCommit: ({ record }) => record.id } } })
 
+declare const great: {
+  dispatch(action: object): Promise<object>
+  schemas: object
+  services: object
+}
+expectTypeOf((await createApi(great).resources.list('entry')).data[0].title).toBeUnknown()
+
 // @ts-expect-error no such hook
 jsonapi(fromJson, { hooks: { album: { beforeSave() {} } } })
 // @ts-expect-error not datatypes
