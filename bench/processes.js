@@ -1,0 +1,60 @@
+import { execFile, spawn, spawnSync } from 'node:child_process'
+import { once } from 'node:events'
+import { writeFileSync } from 'node:fs'
+import { createRequire } from 'node:module'
+import { availableParallelism } from 'node:os'
+import { join } from 'node:path'
+import { fileURLToPath } from 'node:url'
+import { promisify } from 'node:util'
+
+const has = (command) => !spawnSync(command, ['--version']).error
+const pins = has('taskset') && availableParallelism() > 1
+const onCore = (core, ...command) => (pins ? ['taskset', '-c', String(core), ...command] : command)
+const run = ([file, ...rest]) => promisify(execFile)(file, rest)
+const connections = 10
+
+export const loadTool = has('wrk') ? 'wrk' : 'autocannon'
+
+/** Keeps this process, and the PostgreSQL that it starts, off the core that the servers get. */
+export function leaveServerCore() {
+  if (pins) spawnSync('taskset', ['-a', '-p', '-c', '1', String(process.pid)])
+}
+
+const script = (name) => fileURLToPath(new URL(name, import.meta.url))
+
+export async function startServer(name, ...args) {
+  const [file, ...rest] = onCore(0, process.execPath, script(`servers/${name}.js`), ...args)
+  const env = { ...process.env, NODE_ENV: 'production' }
+  const child = spawn(file, rest, { env, stdio: ['ignore', 'inherit', 'inherit', 'ipc'] })
+  const exited = once(child, 'exit')
+  const [port] = await Promise.race([once(child, 'message'), exited.then(() => [])])
+  if (!port) throw new Error(`The server "${name}" did not start.`)
+  return { origin: `http://127.0.0.1:${port}`, stop: () => (child.kill(), exited) }
+}
+
+/** Runs a measurement in a process of its own, and gives the JSON that it prints. */
+export async function measure(name, args = [], flags = []) {
+  return JSON.parse(
+    (await run(onCore(0, process.execPath, ...flags, script(name), ...args))).stdout,
+  )
+}
+
+/** Requests a second. A single failed request spoils the run. */
+export async function load({ url, headers, body }, seconds, folder) {
+  const flags = Object.entries(headers).flatMap(([name, value]) => ['-H', `${name}: ${value}`])
+  const common = ['-c', `${connections}`, '-d', `${seconds}`, ...flags]
+  if (loadTool === 'autocannon') {
+    const tool = createRequire(import.meta.url).resolve('autocannon')
+    const post = body ? ['-m', 'POST', '-b', body] : []
+    const result = JSON.parse(
+      (await run([process.execPath, tool, '-j', ...common, ...post, url])).stdout,
+    )
+    if (result.non2xx + result.errors > 0) throw new Error(`Requests to ${url} failed.`)
+    return result.requests.total / result.duration
+  }
+  const lua = join(folder, 'request.lua')
+  writeFileSync(lua, body ? `wrk.method = "POST"\nwrk.body = [==[${body}]==]\n` : '')
+  const { stdout } = await run(['wrk', '-t', '1', '--timeout', '20', '-s', lua, ...common, url])
+  if (/Non-2xx|Socket errors/.test(stdout)) throw new Error(`Requests to ${url} failed:\n${stdout}`)
+  return Number(/Requests\/sec:\s+([\d.]+)/.exec(stdout)[1])
+}

@@ -1,0 +1,107 @@
+import { mkdtempSync, rmSync, writeFileSync } from 'node:fs'
+import { cpus, tmpdir } from 'node:os'
+import { join } from 'node:path'
+import { parseArgs } from 'node:util'
+import pg from 'pg'
+import { startPostgres } from '../test/support/postgres-server.js'
+import { seed } from './blog.js'
+import { chart } from './chart.js'
+import { leaveServerCore, loadTool, measure } from './processes.js'
+import { median, printTable, printThroughput, times, whole } from './report.js'
+import { throughput } from './throughput.js'
+
+const { values: flags, positionals } = parseArgs({
+  allowPositionals: true,
+  options: {
+    store: { type: 'string', multiple: true, default: ['sqlite', 'postgres'] },
+    rounds: { type: 'string', default: '5' },
+    seconds: { type: 'string', default: '2' },
+    chart: { type: 'boolean' },
+  },
+})
+
+const folder = mkdtempSync(join(tmpdir(), 'jsonapi-routes-bench-'))
+let server
+let databases = 0
+
+async function newDatabase(kind) {
+  const name = `bench${++databases}`
+  if (kind === 'sqlite') return join(folder, `${name}.db`)
+  server ??= await startPostgres({ fsync: 'on', synchronous_commit: 'on', full_page_writes: 'on' })
+  const client = new pg.Client(server.url)
+  await client.connect()
+  await client.query(`CREATE DATABASE ${name}`)
+  await client.end()
+  return server.url.replace(/postgres$/, name)
+}
+
+async function seeded(kind, articles) {
+  const database = await newDatabase(kind)
+  await seed(database, articles)
+  return database
+}
+
+const parts = {
+  async throughput(kind) {
+    const results = await throughput({
+      kind,
+      newDatabase,
+      folder,
+      rounds: Number(flags.rounds),
+      seconds: Number(flags.seconds),
+    })
+    printThroughput(kind, results)
+    if (flags.chart && kind === 'sqlite')
+      writeFileSync(new URL('../docs/images/throughput.svg', import.meta.url), chart(results))
+  },
+  async scale(kind) {
+    const results = await measure('scale.js', [await seeded(kind), await seeded(kind, 1_000_000)])
+    const rows = Object.entries(results).map(([name, [small, large]]) => [
+      name,
+      small.toFixed(2),
+      large.toFixed(2),
+      times(large / small),
+    ])
+    printTable(`Milliseconds by size on ${kind}`, ['', 'small', 'large', 'ratio'], rows)
+  },
+  async 'start-up'(kind) {
+    const [empty, ready] = [[], []]
+    for (let round = 0; round < 3; round++) {
+      const database = await newDatabase(kind)
+      for (const all of [empty, ready]) all.push(await measure('start-up.js', [database]))
+    }
+    printTable(
+      `Milliseconds to a first answer with 500 datatypes on ${kind}`,
+      ['making the tables', 'tables made'],
+      [[empty, ready].map((all) => whole(median(all)))],
+    )
+  },
+  async memory(kind) {
+    const { samples, peak } = await measure('memory.js', [await seeded(kind)])
+    printTable(
+      `Resident megabytes over 200,000 shapes on ${kind}`,
+      ['after each 20,000', 'peak'],
+      [[samples.join(', '), peak]],
+    )
+  },
+}
+
+const unknown = [
+  ...positionals.filter((name) => !parts[name]),
+  ...flags.store.filter((kind) => !['sqlite', 'postgres'].includes(kind)),
+]
+process.once('exit', () => {
+  server?.stop()
+  rmSync(folder, { recursive: true, force: true })
+})
+process.once('SIGINT', () => process.exit(130))
+if (unknown.length > 0)
+  throw new Error(
+    `Unknown: ${unknown}. The parts are ${Object.keys(parts).join(', ')}; the stores are sqlite, postgres.`,
+  )
+
+console.log(`${cpus().length} x ${cpus()[0].model}, Node ${process.version}, ${loadTool}`)
+leaveServerCore()
+for (const name of positionals.length > 0 ? positionals : Object.keys(parts)) {
+  for (const kind of flags.store) await parts[name](kind)
+}

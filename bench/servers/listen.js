@@ -1,0 +1,9 @@
+import express from 'express'
+
+/** Serves on loopback, and tells the parent process where. */
+export function listen(...middleware) {
+  const server = express()
+    .use(middleware)
+    .listen(0, '127.0.0.1', () => process.send(server.address().port))
+  process.on('disconnect', () => process.exit())
+}
