@@ -1,3 +1,4 @@
+import { isPartOfId } from '../resources/new-id.js'
 import { joinId } from '../schema/ids.js'
 import type { Attribute, Relationship, ResourceType } from '../schema/model.js'
 import type { Json } from './components.js'
@@ -9,6 +10,13 @@ export function exampleId({ key }: ResourceType): string {
   return joinId(key.kinds.map((kind) => (kind === 'uuid' ? exampleUuid : '1')))
 }
 
+/** Other examples take `exampleId` to exist. An id that is made of links has to agree with them. */
+function unusedId(type: ResourceType): string {
+  if ([...type.fields.values()].some(isPartOfId)) return exampleId(type)
+  const { kinds } = type.key
+  return joinId(kinds.map((kind) => (kind === 'uuid' ? exampleUuid.replace(/1$/, '2') : '9001')))
+}
+
 export function newResourceExample(scope: Scope, type: ResourceType): Json {
   const attributes = membersExample(writableAttributes(scope, type), (each) => isSafe(scope, each))
   const links = writableRelationships(scope, type)
@@ -16,7 +24,7 @@ export function newResourceExample(scope: Scope, type: ResourceType): Json {
     .map((relationship) => [relationship.wireName, linkageExample(relationship)])
   return {
     type: type.wireName,
-    ...(type.key.madeBy === 'client' && { id: exampleId(type) }),
+    ...(type.key.madeBy === 'client' && { id: unusedId(type) }),
     ...(Object.keys(attributes).length > 0 && { attributes }),
     ...(links.length > 0 && { relationships: Object.fromEntries(links) }),
   }

@@ -1,9 +1,9 @@
 import type { Json } from './components.js'
 import type { OpenApiDocument } from './document.js'
 import { codeList } from './markdown.js'
-import { anyScalar, mapOf, queryParameter } from './parameters.js'
+import { queryParameter } from './parameters.js'
 import { queryGuide } from './query-guide.js'
-import { text } from './shapes.js'
+import { object, text } from './shapes.js'
 
 interface Parameter extends Json {
   name: string
@@ -39,16 +39,14 @@ export function formDocument(document: OpenApiDocument, wholeUrl: string): OpenA
 }
 
 function formOperation(document: OpenApiDocument, operation: Json): Json {
-  const given = ((operation.parameters ?? []) as Json[]).map((each) =>
-    resolve<Parameter>(document, each),
-  )
+  const given = ((operation.parameters ?? []) as Json[])
+    .map((each) => resolve<Parameter>(document, each))
+    // A browser revalidates by itself.
+    .filter(({ name }) => name !== 'If-None-Match')
   const lines = given.map((parameter) => asLine(document, parameter))
   const rest = given.filter((_, at) => !lines[at])
-  const parameters = lines.filter((line) => line !== undefined)
-  return {
-    ...operation,
-    parameters: rest.length > 0 ? [...parameters, otherParameters(rest)] : parameters,
-  }
+  const more = rest.length > 0 && !operation.requestBody ? [otherParameters(rest)] : []
+  return { ...operation, parameters: [...lines.filter(Boolean), ...more] }
 }
 
 function asLine(document: OpenApiDocument, parameter: Parameter): Json | undefined {
@@ -73,8 +71,8 @@ function otherParameters(rest: readonly Parameter[]): Json {
     return schema.type === 'object' ? `${family.split('[')[0]}[…]` : family
   })
   const description = `Any others, as \`{"name": "value"}\`: ${codeList([...new Set(families)])}.`
-  const parameter = queryParameter('more', mapOf(anyScalar), description)
-  return { ...parameter, style: 'form', explode: true, example: {} }
+  const parameter = queryParameter('more', object({}), description)
+  return { ...parameter, style: 'form', explode: true }
 }
 
 function resolve<T = Json>({ components }: OpenApiDocument, part: Json): T {

@@ -27,9 +27,9 @@ async function readScript(): Promise<Asset> {
 // The list of parameters scrolls, so that the button that sends them stays on the first screen.
 export const viewerStyle = `
 html, body { height: 100%; margin: 0 }
-rapi-doc::part(param-example-list) { display: none }
 rapi-doc::part(param) { padding-block: 5px }
-rapi-doc::part(param-list) { max-height: 50vh; overflow-y: auto }
+rapi-doc::part(param-list) { max-height: 45vh; overflow-y: auto; --box-height: 4em }
+rapi-doc::part(textarea-param) { min-height: var(--box-height, 250px); max-height: var(--box-height, none) }
 rapi-doc::part(textbox-param) { padding-block: 4px; min-height: 0; height: 28px }
 @media (min-width: 768px) {
   rapi-doc::part(section-main-content) { padding: 8px 24px 0 }

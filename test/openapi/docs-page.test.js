@@ -40,6 +40,7 @@ describe.skipIf(!hasChromium)('in Chromium with no network', () => {
     const { anonymous } = await serveBlog({}, { adapter: 'express5', mount: '/api' })
     const docs = await openDocs(browser, `${anonymous.origin}/api/docs/`)
     await docs.choose('List blogPosts')
+    expect(await docs.page.getByText('undefined').count()).toBe(0)
     const untouched = await docs.send()
     expect(untouched.url()).toBe(`${anonymous.origin}/api/blogPosts`)
     expect(ids(await untouched.json())).toEqual(['1', '2'])
