@@ -1,4 +1,6 @@
 import { repoint } from '../errors/pointer.js'
+import { always } from '../query/condition.js'
+import type { Include } from '../query/include.js'
 import { invalid } from '../query/scope.js'
 import type { Selection } from '../query/selection.js'
 import { primaryData, readLinkage } from '../request/linkage.js'
@@ -9,7 +11,9 @@ import { readList, readOwner, readTarget, requireReadable } from '../resources/r
 import { linkInput, requireLinkable, update } from '../resources/update.js'
 import { documentText } from '../response/document.js'
 import type { Reply } from '../response/response.js'
-import type { Relationship } from '../schema/model.js'
+import { targetVisible } from '../resources/view.js'
+import type { Ref, Relationship } from '../schema/model.js'
+import type { Row } from '../stores/store.js'
 import { listReply, selfLink, urlOf } from './documents.js'
 import type { Exchange, Handler } from './exchange.js'
 import { planList, queryOf, selectionFrom, targetsOf } from './plans.js'
@@ -67,8 +71,7 @@ async function linkage(
   const included = (): string | undefined =>
     include && renderer.resources(steps ? [...graph.primary, ...graph.included] : [])
   if (!list) {
-    const entry = await readTarget(graph, relationship, owner, steps)
-    const data = renderer.identifier(entry && { type: entry.view.type.id, id: entry.row.id })
+    const data = renderer.identifier(await targetRef(graph, relationship, owner, steps))
     const links = [selfLink(exchange, urlOf(exchange)), related].filter(Boolean).join()
     return { status: 200, text: documentText({ data, included: included(), links }) }
   }
@@ -85,6 +88,20 @@ async function linkage(
     included: included(),
     links: related,
   })
+}
+
+/** A key that no rule can hide is the answer as it stands, just as it is in the owner's resource. */
+async function targetRef(
+  graph: Graph,
+  relationship: Relationship,
+  owner: Row,
+  steps: readonly Include[] | undefined,
+): Promise<Ref | undefined> {
+  if (relationship.held && !steps && targetVisible(graph.caller, relationship) === always) {
+    return (owner.fields[relationship.name] as Ref | null) ?? undefined
+  }
+  const entry = await readTarget(graph, relationship, owner, steps)
+  return entry && { type: entry.view.type.id, id: entry.row.id }
 }
 
 const modes = { PATCH: 'replace', POST: 'add', DELETE: 'remove' } as const

@@ -35,7 +35,7 @@ describe.each(versions)('Integreat %s', (version) => {
   })
 
   test('serves relationships', async () => {
-    const author = await get('/entries/e1/relationships/author', await as('bob'))
+    const author = await get('/entries/e1/relationships/author')
     expect(author.data).toEqual({ type: 'user', id: 'ann' })
     expect(ids(await get('/entries/e1/relationships/tags'))).toEqual(['t1', 't2'])
     expect(ids(await get('/entries/e2/relationships/comments'))).toEqual(['c4'])
