@@ -17,7 +17,7 @@ export const emberPlugin = {
   resolveId(id) {
     if (id === '@embroider/macros') return macros
     const [, name, subpath = '/index'] = /^(@warp-drive\/[^/]+)(\/.+)?$/.exec(id) ?? []
-    if (name) return inModules(`${name}/dist/unpkg/dev${subpath}.js`)
+    if (name) return inModules(`${name}/dist/unpkg/dev-deprecated${subpath}.js`)
     if (!/^@(ember|glimmer)\//.test(id)) return undefined
     const files = [`${id}.js`, `${id}/index.js`]
     return files.map((file) => inModules(`ember-source/dist/packages/${file}`)).find(existsSync)
