@@ -1,0 +1,68 @@
+import { spawn } from 'node:child_process'
+import { once } from 'node:events'
+import { createInterface } from 'node:readline'
+import { fileURLToPath } from 'node:url'
+import { beforeAll, expect, test } from 'vitest'
+import { bearer } from '../auth/signing.js'
+import { cleanup, clientFor, ids, linkage, resource } from '../support/index.js'
+
+const script = fileURLToPath(new URL('../../examples/multi-tenant/server.js', import.meta.url))
+let anonymous, ada, alan, gus
+
+beforeAll(async () => {
+  const env = { ...process.env, PORT: '0' }
+  const child = spawn(process.execPath, [script], { env, stdio: ['ignore', 'pipe', 'inherit'] })
+  const exited = once(child, 'exit')
+  cleanup(() => child.kill() && exited)
+  let printed = ''
+  for await (const line of createInterface(child.stdout)) {
+    printed += `${line}\n`
+    if (line.startsWith('curl')) break
+  }
+  anonymous = clientFor(/http:\/\/[\d.:]+/.exec(printed)[0])
+  const as = (name) => anonymous.with(bearer(new RegExp(`${name}=(.+)`).exec(printed)[1]))
+  ;[ada, alan, gus] = ['ADA', 'ALAN', 'GUS'].map(as)
+})
+
+test('each tenant reads its own records only', async () => {
+  for (const path of ['/organizations', '/users', '/projects?include=tasks.assignee', '/tasks']) {
+    expect((await ada.get(path).expect(200)).text).not.toMatch(/globex|gus|dome|glass/i)
+    expect((await gus.get(path).expect(200)).text).not.toMatch(/acme|alan|rocket|fuel/i)
+    await anonymous.get(path).expect(401)
+  }
+  expect(ids((await alan.get('/tasks')).body)).toEqual(['fuel'])
+  await gus.get('/tasks/fuel').expect(404)
+  expect((await alan.get('/me').expect(200)).body.data.attributes.name).toBe('Alan')
+})
+
+test('only admins see budgets', async () => {
+  const attributes = async (caller) => (await caller.get('/projects/rocket')).body.data.attributes
+  expect(await attributes(ada)).toEqual({ name: 'Rocket', budget: '1200.00' })
+  expect(await attributes(alan)).toEqual({ name: 'Rocket' })
+})
+
+test("a new project lands in the admin's organization", async () => {
+  const project = resource('project', undefined, { name: 'New' })
+  const { body } = await gus.post('/projects', project).expect(201)
+  expect(body.data.relationships.organization.data.id).toBe('globex')
+  await alan.post('/projects', project).expect(403)
+})
+
+test('nothing can be linked or moved across tenants', async () => {
+  const globex = linkage('organization', 'globex')
+  await ada.patch('/projects/rocket/relationships/organization', globex).expect(404)
+  await alan.patch('/users/alan/relationships/organization', globex).expect(404)
+  await alan.patch('/tasks/fuel/relationships/project', linkage('project', 'dome')).expect(404)
+  await gus.post('/projects/dome/relationships/tasks', linkage('task', ['fuel'])).expect(404)
+  const assign = (id) => resource('task', id, {}, { assignee: linkage('user', 'gus') })
+  await ada.patch('/tasks/fuel', assign('fuel')).expect(404)
+  await gus.patch('/tasks/glass', assign('glass')).expect(200)
+})
+
+test('only an admin of the same organization hands out roles', async () => {
+  const promotion = resource('user', 'alan', { roles: ['admin'] })
+  await alan.patch('/users/alan', promotion).expect(403)
+  await gus.patch('/users/alan', promotion).expect(404)
+  await ada.patch('/users/alan', promotion).expect(200)
+  await ada.patch('/users/alan', resource('user', 'alan', { roles: [] })).expect(200)
+})

@@ -1,0 +1,46 @@
+import { beforeAll, describe, expect, test } from 'vitest'
+import { stores } from '../support/index.js'
+import { openDatabase } from './random/database.js'
+import { searchReadLeaks, searchWriteLeaks } from './random/leak-search.js'
+import { loosen, patience } from './random/server.js'
+import { searchWrongViews } from './random/view-search.js'
+
+describe.each(stores)('random rules, idents and requests on %s', { timeout: patience }, (store) => {
+  const runs = store === 'sqlite' ? 25 : 6
+  let database
+  beforeAll(async () => {
+    database = await openDatabase(store)
+  })
+
+  test('a list shows exactly the rows, fields and links that the rules allow', async () => {
+    const met = await searchWrongViews(database, runs)
+    for (const name of ['rows', 'hidden rows', 'hidden fields'])
+      expect(met[name], name).toBeGreaterThan(runs)
+  })
+
+  test('databases that differ only in what is hidden answer reads alike', async () => {
+    const met = await searchReadLeaks(database, runs)
+    expect(met['hidden differences']).toBeGreaterThan(runs * 20)
+    expect(met['status 200']).toBeGreaterThan(runs * 12)
+    for (const name of ['paged', 'included']) expect(met[name], name).toBeGreaterThan(runs)
+  })
+
+  test('and writes, but for collisions and the verdicts of rules', async () => {
+    const met = await searchWriteLeaks(database, runs)
+    for (const name of ['same success', 'same refusal'])
+      expect(met[name], name).toBeGreaterThan(runs)
+  })
+})
+
+describe('the searches fail on a server that ignores', () => {
+  test.each([
+    ['the rule of one datatype', /^tag$/],
+    ['the rules of attributes', /\.(name|rank|open)$/],
+    ['the rules of relationships', /\.(author|tags|team|post)$/],
+  ])('%s', async (_, names) => {
+    const database = await openDatabase('sqlite')
+    await expect(searchReadLeaks(database, 100, loosen(names))).rejects.toThrow(/ leaks: /)
+    await expect(searchWriteLeaks(database, 100, loosen(names))).rejects.toThrow(/ leaks: /)
+    await expect(searchWrongViews(database, 100, loosen(names))).rejects.toThrow(/GET \//)
+  })
+})

@@ -1,0 +1,151 @@
+// Loads and dumps worlds with plain SQL, so that no access code stands between test and data.
+import Database from 'better-sqlite3'
+import { createApi } from 'jsonapi-routes'
+import { postgres } from 'jsonapi-routes/postgres'
+import { sqlite } from 'jsonapi-routes/sqlite'
+import pg from 'pg'
+import { cleanup, postgresSchema } from '../../support/index.js'
+import { attributes, heldBy, idOf, toDatatypes, typeOf, types } from './model.js'
+import { linkText } from './world.js'
+
+const joins = [
+  { table: 'post_tags', name: 'tags', from: 'post', to: 'tag' },
+  { table: 'tag_items_post', name: 'items', from: 'tag', to: 'post' },
+  { table: 'tag_items_user', name: 'items', from: 'tag', to: 'user' },
+  { table: 'user_friends', name: 'friends', from: 'user', to: 'user' },
+]
+const tables = [...types, ...joins.map(({ table }) => table)]
+/** Keys to rows that are inserted later. */
+const lateKeys = { team: ['lead_id'], user: ['pinned_id', 'partner_id'] }
+
+const keyColumns = (type) =>
+  heldBy(type).flatMap(([name, { to }]) =>
+    to.map((target) => ({ name, target, column: `${name}${to[1] ? `_${target}` : ''}_id` })),
+  )
+
+function literal(value) {
+  if (value === null || typeof value === 'boolean') return String(value)
+  return `'${typeof value === 'object' ? JSON.stringify(value) : value}'`
+}
+
+function insert(table, rows) {
+  if (rows.length === 0) return []
+  const columns = Object.keys(rows[0]).map((name) => `"${name}"`)
+  const values = rows.map((row) => `(${Object.values(row).map(literal)})`)
+  return `insert into "${table}" (${columns}) values ${values}`
+}
+
+function toColumns(key, row) {
+  const columns = { id: idOf(key) }
+  for (const name of Object.keys(attributes[typeOf(key)])) columns[name] = row[name]
+  for (const { name, target, column } of keyColumns(typeOf(key)))
+    columns[column] = row[name] && typeOf(row[name]) === target ? idOf(row[name]) : null
+  return columns
+}
+
+function loadScript({ rows, links }, caller) {
+  const late = []
+  const inserts = types.flatMap((type) => {
+    const keys = Object.keys(rows).filter((key) => typeOf(key) === type)
+    const records = keys.map((key) => {
+      const columns = toColumns(key, rows[key])
+      for (const name of lateKeys[type] ?? []) {
+        if (columns[name])
+          late.push(`update "${type}" set ${name} = '${columns[name]}' where id = '${columns.id}'`)
+        delete columns[name]
+      }
+      return columns
+    })
+    return insert(type, records)
+  })
+  const pairs = joins.flatMap(({ table, name, from, to }) => {
+    const ends = links
+      .map((link) => link.split(' '))
+      .filter(([kind, a, b]) => kind === name && typeOf(a) === from && typeOf(b) === to)
+      .flatMap(([, a, b]) =>
+        from === to && a !== b
+          ? [
+              [a, b],
+              [b, a],
+            ]
+          : [[a, b]],
+      )
+    return insert(
+      table,
+      ends.map(([a, b]) => ({ source_id: idOf(a), target_id: idOf(b) })),
+    )
+  })
+  return [
+    'update team set lead_id = null',
+    'update "user" set pinned_id = null, partner_id = null',
+    'update comment set parent_id = null',
+    ...tables.toReversed().map((table) => `delete from "${table}"`),
+    ...inserts,
+    ...late,
+    ...pairs,
+    ...(caller
+      ? [`update "user" set roles = ${literal(caller.roles)} where id = '${caller.id}'`]
+      : []),
+  ].join(';\n')
+}
+
+function fromColumns(type, columns) {
+  const row = {}
+  for (const [name, shape] of Object.entries(attributes[type])) {
+    const value = columns[name]
+    if (value === null || shape.type === 'string') row[name] = value
+    else if (shape.type === 'boolean') row[name] = Boolean(Number(value))
+    else if (shape.type === 'integer') row[name] = Number(value)
+    else row[name] = typeof value === 'string' ? JSON.parse(value) : value
+  }
+  for (const { name, target, column } of keyColumns(type))
+    row[name] = columns[column] === null ? (row[name] ?? null) : `${target}:${columns[column]}`
+  return row
+}
+
+function toWorld(results) {
+  const rows = types.flatMap((type, at) =>
+    results[at].map((columns) => [`${type}:${columns.id}`, fromColumns(type, columns)]),
+  )
+  const links = joins.flatMap(({ name, from, to }, at) =>
+    results[types.length + at].map((pair) =>
+      linkText(name, `${from}:${pair.source_id}`, `${to}:${pair.target_id}`),
+    ),
+  )
+  return { rows: Object.fromEntries(rows), links: [...new Set(links)].sort() }
+}
+
+const selects = tables.map((table) => `select * from "${table}"`)
+
+const drivers = {
+  sqlite() {
+    const db = new Database(':memory:')
+    cleanup(() => db.close())
+    return {
+      store: () => sqlite(db),
+      run: (script) => db.exec(script),
+      selectAll: () => selects.map((select) => db.prepare(select).all()),
+    }
+  },
+  async postgres() {
+    const pool = new pg.Pool({ connectionString: await postgresSchema(), max: 2 })
+    cleanup(() => pool.end())
+    return {
+      store: () => postgres(pool),
+      run: (script) => pool.query(`begin; set local synchronous_commit = off; ${script}; commit`),
+      selectAll: async () => (await pool.query(selects.join(';'))).map(({ rows }) => rows),
+    }
+  },
+}
+
+export async function openDatabase(kind) {
+  const { store, run, selectAll } = await drivers[kind]()
+  const api = createApi(toDatatypes(), { store: store() })
+  await api.ready()
+  await api.close()
+  return {
+    store,
+    load: async (world, caller) => run(loadScript(world, caller)),
+    dump: async () => toWorld(await selectAll()),
+  }
+}

@@ -1,0 +1,117 @@
+// A model with every kind of relationship, described apart from the library so that the oracle
+// shares no code with it. A record is named by a key such as `post:2`.
+
+const text = { type: 'string', values: ['a', 'b', 'ab'] }
+const rank = { type: 'integer', values: [1, 2, 3] }
+const open = { type: 'boolean', values: [true, true, false] }
+const role = { type: 'string', values: ['admin', 'editor'] }
+const place = {
+  type: 'object',
+  attributes: { city: 'string' },
+  values: [{ city: 'a' }, { city: 'b' }],
+}
+const labels = { type: 'string[]', values: [['a'], ['a', 'b'], []] }
+
+export const attributes = {
+  team: { name: text, rank, open, role },
+  user: { name: text, rank, open, email: text },
+  post: { name: text, rank, open, topic: text, place, labels },
+  tag: { name: text, rank, open, role },
+  comment: { name: text, rank, open },
+}
+
+const key = (to, more) => ({ via: 'key', to: [to].flat(), ...more })
+const foreign = (to, inverse, many = true) => ({ via: 'foreign', to: [to], inverse, many })
+const join = (to, link, end, inverse) => ({ via: 'join', to, link, end, inverse, many: true })
+
+export const relationships = {
+  team: { lead: key('user'), members: foreign('user', 'team') },
+  user: {
+    team: key('team', { inverse: 'members' }),
+    pinned: key('post', { inverse: 'pinnedBy', single: true }),
+    partner: key('user', { inverse: 'partner', single: true }),
+    posts: foreign('post', 'author'),
+    mentions: foreign('comment', 'subject'),
+    friends: join(['user'], 'friends', 'both', 'friends'),
+  },
+  post: {
+    author: key('user', { inverse: 'posts' }),
+    pinnedBy: foreign('user', 'pinned', false),
+    comments: foreign('comment', 'post'),
+    mentions: foreign('comment', 'subject'),
+    tags: join(['tag'], 'tags', 0, 'posts'),
+    similar: { via: 'query', to: ['post'], query: { topic: 'topic' }, many: true },
+  },
+  tag: { posts: join(['post'], 'tags', 1, 'tags'), items: join(['post', 'user'], 'items', 0) },
+  comment: {
+    post: key('post', { inverse: 'comments', required: true }),
+    author: key('user'),
+    parent: key('comment', { inverse: 'replies' }),
+    replies: foreign('comment', 'parent'),
+    subject: key(['post', 'user'], { inverse: 'mentions' }),
+  },
+}
+
+export const types = Object.keys(attributes)
+/** The same in every datatype, so that mixing up two types shows. */
+export const ids = ['1', '2', '3', '4']
+export const spareId = '9'
+
+export const typeOf = (key) => key.slice(0, -2)
+export const idOf = (key) => key.at(-1)
+export const keyOf = ({ type, id }) => `${type}:${id}`
+export const identifier = (key) => ({ type: typeOf(key), id: idOf(key) })
+export const keysOf = (type) => ids.map((id) => `${type}:${id}`)
+export const fieldsOf = (type) => Object.keys({ ...attributes[type], ...relationships[type] })
+export const heldBy = (type) =>
+  Object.entries(relationships[type]).filter(([, { via }]) => via === 'key')
+
+export const mapValues = (object, change) =>
+  Object.fromEntries(Object.entries(object).map(([name, value]) => [name, change(value, name)]))
+
+/** Filters that depend on the ident, by name so that a counterexample can be printed. */
+export const identFilters = {
+  sameRank: (ident) => ({ rank: ident.rank }),
+  upToRank: (ident) => ident.rank && { rank: { lte: ident.rank } },
+  notSameRank: (ident) => ({ not: { rank: ident.rank } }),
+  openForEditors: (ident) => ident.roles.includes('editor') && { open: true },
+}
+
+function toRule(rule) {
+  if (Array.isArray(rule)) return rule.map(toRule)
+  if (typeof rule !== 'object') return rule
+  return {
+    ...rule,
+    ...(typeof rule.where === 'string' && { where: identFilters[rule.where] }),
+    ...(rule.actions && { actions: mapValues(rule.actions, toRule) }),
+  }
+}
+
+/** `policy.rules` holds a rule by `type` and by `type.field`. */
+export function toDatatypes({ rules = {}, cascade, linkage } = {}) {
+  const access = (name) => rules[name] !== undefined && { access: toRule(rules[name]) }
+  return types.map((id) => ({
+    id,
+    ...access(id),
+    ...(id === 'team' && { key: { type: 'integer' }, clientIds: true }),
+    attributes: {
+      ...mapValues(attributes[id], ({ values, ...rest }, name) => ({
+        ...rest,
+        ...access(`${id}.${name}`),
+      })),
+      ...(id === 'user' && { roles: 'string[]' }),
+    },
+    relationships: mapValues(relationships[id], (shape, name) => ({
+      type: shape.to.length === 1 ? shape.to[0] : shape.to,
+      many: shape.many,
+      query: shape.query,
+      required: shape.required,
+      inverse: shape.via === 'foreign' ? undefined : shape.inverse,
+      ...(cascade && id === 'comment' && cascading.includes(name) && { onDelete: 'cascade' }),
+      ...(linkage && { linkage: 'always' }),
+      ...access(`${id}.${name}`),
+    })),
+  }))
+}
+
+export const cascading = ['post', 'parent']

@@ -1,0 +1,94 @@
+import { inspect } from 'node:util'
+import fc from 'fast-check'
+import { SignJWT } from 'jose'
+import { createApi } from 'jsonapi-routes'
+import { mapValues, toDatatypes } from './model.js'
+import { callers, policies } from './policies.js'
+import { record, worlds } from './world.js'
+
+const secret = 'a secret of more than thirty-two bytes'
+
+/**
+ * Gives the counts of what `check` met, so that a test can insist that it was not empty-handed.
+ * ACCESS_RUNS and ACCESS_SEED make a longer or a different search.
+ */
+export async function search(numRuns, arbitrary, check) {
+  const met = {}
+  const count = (name, by = 1) => (met[name] = (met[name] ?? 0) + by)
+  await fc.assert(
+    fc.asyncProperty(arbitrary, (scene) => check(scene, count)),
+    {
+      numRuns: Number(process.env.ACCESS_RUNS ?? numRuns),
+      seed: Number(process.env.ACCESS_SEED ?? 1),
+      endOnFailure: true,
+      includeErrorInReport: true,
+    },
+  )
+  if (process.env.ACCESS_RUNS) console.log(met)
+  return met
+}
+
+export const patience = process.env.ACCESS_RUNS ? 0 : 180_000
+
+/** Gives the server laxer rules than the oracle has, to show that a search can fail. */
+export const loosen = (names) => (policy) => ({
+  ...policy,
+  rules: mapValues(policy.rules, (rule, name) => (names.test(name) ? 'all' : rule)),
+})
+
+/** The ident that the server should see, or undefined if the caller's record is missing. */
+export function identOf({ identRecords }, caller, world) {
+  if (!caller || !identRecords) return caller
+  const row = world.rows[`user:${caller.id}`]
+  return row && { ...caller, rank: row.rank ?? undefined }
+}
+
+/** Rules, a caller and a database, with whatever else a search needs. */
+export function scenes(more) {
+  return record({ policy: policies, caller: callers, world: worlds, ...more }).filter(
+    ({ policy, caller, world }) => identOf(policy, caller, world) !== undefined,
+  )
+}
+
+/** Runs `work` with a function that calls the route handlers as the caller, and with `resources`. */
+export async function withServer(database, policy, caller, work) {
+  const faults = []
+  const api = createApi(toDatatypes(policy), {
+    store: database.store(),
+    secret,
+    operationsEndpoint: 'operations',
+    onError: (error) => faults.push(error),
+    ...(policy.identRecords && { ident: { type: 'user', props: { roles: 'roles' } } }),
+  })
+  const identity = caller && { authorization: `Bearer ${await tokenFor(caller)}` }
+
+  async function send({ method = 'GET', path, body, headers }) {
+    const { route, params } = findRoute(api.routes, path)
+    const request = { method, path, params, body, headers: { ...identity, ...headers } }
+    const response = await route.handler(request)
+    if (faults.length > 0) throw new Error(`${method} ${path} failed: ${inspect(faults[0])}`)
+    // What an adapter sends is the ready-made text, where there is one.
+    const text = response[Symbol.for('jsonapi-routes.text')]?.() ?? JSON.stringify(response.body)
+    return { status: response.statusCode, headers: response.headers, text }
+  }
+
+  try {
+    await api.ready()
+    return await work(send, api.resources.as(caller && (policy.identRecords ? caller.id : caller)))
+  } finally {
+    await api.close()
+  }
+}
+
+function tokenFor({ id, roles }) {
+  return new SignJWT({ sub: id, roles })
+    .setProtectedHeader({ alg: 'HS256' })
+    .sign(Buffer.from(secret))
+}
+
+function findRoute(routes, path) {
+  const segments = path.split('?')[0].split('/')
+  const pattern = segments.map((segment, at) => (at === 2 ? '{id}' : segment)).join('/')
+  const route = routes.find((each) => each.path === pattern)
+  return { route, params: segments[2] ? { id: segments[2] } : {} }
+}
