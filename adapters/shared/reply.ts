@@ -11,7 +11,7 @@ export interface Reply {
 const readyText = Symbol.for('jsonapi-routes.text')
 const jsonApi = 'application/vnd.api+json'
 
-type Renderable = RouteResponse & { [readyText]?: () => string | undefined }
+type Renderable = RouteResponse & { [readyText]?: () => Reply['body'] }
 
 export function toReply(response: Renderable): Reply {
   const status = response?.statusCode

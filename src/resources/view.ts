@@ -30,6 +30,8 @@ export interface View {
   readonly relationships: readonly RelationshipSlot[]
   /** The relationships that show their linkage unasked, and need a statement to get it. */
   readonly linked: readonly RelationshipSlot[]
+  /** Whether the rules may hide something on one row that they show on another. */
+  readonly varies: boolean
 }
 
 export function viewOf(caller: Caller, type: ResourceType, selection: Selection): View {
@@ -67,7 +69,9 @@ function makeView(
   const linked = relationships.filter(
     ({ field, shown }) => shown && !field.held && (!field.many || field.alwaysLinked),
   )
-  return { type, fields, checks: checks.conditions, attributes, relationships, linked }
+  const varies =
+    checks.conditions.length > 0 || relationships.some(({ targetCheck }) => targetCheck !== ALWAYS)
+  return { type, fields, checks: checks.conditions, attributes, relationships, linked, varies }
 }
 
 export function storedFields(type: ResourceType): Field[] {

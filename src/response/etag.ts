@@ -1,7 +1,7 @@
 import { hash } from 'node:crypto'
 
 /** A digest of the response itself, so it tells nothing that the caller may not read. */
-export function etagOf(text: string): string {
+export function etagOf(text: string | Buffer): string {
   return `"${hash('sha1', text, 'base64url')}"`
 }
 

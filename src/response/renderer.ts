@@ -1,74 +1,107 @@
 import { passes } from '../resources/checks.js'
 import type { Entry } from '../resources/graph.js'
 import { declaredMembers, valueOf } from '../resources/record.js'
-import { heldTarget, type RelationshipSlot } from '../resources/view.js'
+import { heldTarget, type RelationshipSlot, type View } from '../resources/view.js'
 import type { Ref } from '../schema/model.js'
 import { jsonText, quoted } from './json-text.js'
 import { encodePart } from './links.js'
-import type { Templates } from './templates.js'
+import type { Template, Templates } from './templates.js'
+
+const maxTemplates = 64
 
 /** Writes resources as JSON text, which is quicker than building objects to stringify. */
 export class Renderer {
+  /** A view has a template for each set of fields that its rules show. */
+  private readonly made = new WeakMap<View, Map<string, Template>>()
+
   constructor(
     private readonly templates: Templates,
-    private readonly base: string,
+    readonly base: string,
   ) {}
 
   resources(entries: readonly Entry[]): string {
-    let text = ''
-    for (const entry of entries) text += text ? `,${this.resource(entry)}` : this.resource(entry)
-    return `[${text}]`
+    let text = '['
+    for (let at = 0; at < entries.length; at++)
+      text = this.append(at ? `${text},` : text, entries[at]!)
+    return `${text}]`
   }
 
   resource(entry: Entry): string {
-    const { view, row } = entry
-    const { opening, path, hasSelf } = this.templates.type(view.type.id)
-    const url = this.base + path + encodePart(row.id)
-    let attributes = ''
-    for (const { field, check } of view.attributes) {
-      if (!passes(row, check)) continue
-      const value = jsonText(declaredMembers(field.value, valueOf(field, row), 'wireName'))
-      attributes += `${attributes ? ',' : ''}${this.templates.attribute(field)}${value}`
-    }
-    let relationships = ''
-    for (const slot of view.relationships) {
-      const text = slot.shown && passes(row, slot.check) ? this.relationship(entry, slot, url) : ''
-      if (text) relationships += relationships ? `,${text}` : text
-    }
-    let text = opening + quoted(row.id)
-    if (attributes) text += `,"attributes":{${attributes}}`
-    if (relationships) text += `,"relationships":{${relationships}}`
-    return hasSelf ? `${text},"links":{"self":"${url}"}}` : `${text}}`
+    return this.append('', entry)
   }
 
   identifier(ref: Ref | null | undefined): string {
-    return ref ? `${this.templates.type(ref.type).opening}${quoted(ref.id)}}` : 'null'
+    return ref ? `${this.templates.opening(ref.type)}${quoted(ref.id)}}` : 'null'
   }
 
   identifiers(refs: readonly Ref[]): string {
-    let text = ''
-    for (const ref of refs) text += text ? `,${this.identifier(ref)}` : this.identifier(ref)
-    return `[${text}]`
+    let text = '['
+    for (let at = 0; at < refs.length; at++)
+      text += at ? `,${this.identifier(refs[at])}` : this.identifier(refs[at])
+    return `${text}]`
   }
 
-  private relationship(entry: Entry, slot: RelationshipSlot, url: string): string {
-    const { opening, self, related } = this.templates.relationship(slot.field)
-    let links = self ? `"self":"${url}${self}"` : ''
-    if (related) links += `${links ? ',' : ''}"related":"${url}${related}"`
-    const data = this.linkage(entry, slot)
-    if (!links) return data ? `${opening}${data}}` : ''
-    return data ? `${opening}"links":{${links}},${data}}` : `${opening}"links":{${links}}}`
+  private append(start: string, entry: Entry): string {
+    const { row } = entry
+    const { holes, end } = this.templateOf(entry)
+    const urlId = encodePart(row.id)
+    let text = start
+    for (const hole of holes) {
+      if (hole.kind === 'urlId') text = text + hole.before + urlId
+      else if (hole.kind === 'attribute') {
+        const { field } = hole.slot
+        text =
+          text +
+          hole.before +
+          jsonText(declaredMembers(field.value, valueOf(field, row), 'wireName'))
+      } else if (hole.slot === undefined) text = text + hole.before + quoted(row.id)
+      else
+        text =
+          text +
+          hole.before +
+          this.linkage(entry, hole.slot, hole.kind === 'linkage' ? ',"data":' : '"data":')
+    }
+    return text + end
   }
 
-  private linkage({ row, links }: Entry, slot: RelationshipSlot): string {
+  private linkage({ row, links }: Entry, slot: RelationshipSlot, key: string): string {
     if (slot.field.held) {
       const ref = heldTarget(row, slot)
-      return ref === undefined ? '' : `"data":${this.identifier(ref)}`
+      return ref === undefined ? '' : key + this.identifier(ref)
     }
     const linkage = links?.get(slot.field)
     if (!linkage) return ''
-    if (!slot.field.many) return `"data":${this.identifier(linkage.refs[0])}`
-    const data = `"data":${this.identifiers(linkage.refs)}`
-    return linkage.partial ? `${data},"meta":{"partial":true}` : data
+    if (!slot.field.many) return key + this.identifier(linkage.refs[0])
+    return (
+      key + this.identifiers(linkage.refs) + (linkage.partial ? ',"meta":{"partial":true}' : '')
+    )
+  }
+
+  private templateOf(entry: Entry): Template {
+    const { view, row } = entry
+    let byFields = this.made.get(view)
+    if (!byFields) this.made.set(view, (byFields = new Map<string, Template>()))
+    let key = ''
+    if (view.varies) {
+      for (const { check } of view.attributes) key += passes(row, check) ? 'y' : 'n'
+      for (const slot of view.relationships) key += this.shows(entry, slot) ? 'y' : 'n'
+    }
+    let template = byFields.get(key)
+    if (!template) {
+      const attributes = view.attributes.filter(({ check }) => passes(row, check))
+      const relationships = view.relationships.filter((slot) => this.shows(entry, slot))
+      if (byFields.size === maxTemplates) byFields.clear()
+      byFields.set(
+        key,
+        (template = this.templates.make(view.type, this.base, attributes, relationships)),
+      )
+    }
+    return template
+  }
+
+  /** A relationship with neither links nor data would be empty, which JSON:API does not allow. */
+  private shows({ row }: Entry, slot: RelationshipSlot): boolean {
+    if (!slot.shown || !passes(row, slot.check)) return false
+    return this.templates.hasLinks(slot) || heldTarget(row, slot) !== undefined
   }
 }

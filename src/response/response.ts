@@ -14,15 +14,20 @@ export interface Reply {
 const readyText = Symbol.for('jsonapi-routes.text')
 
 /** `body` is parsed only if someone asks for it. Until then an adapter sends the text as it is. */
-export function toResponse({ status, text, headers: own }: Reply, vary: string): RouteResponse {
+export function toResponse(
+  { status, text, headers: own }: Reply,
+  vary: string,
+  bytes?: Buffer,
+): RouteResponse {
   if (text === undefined) return { statusCode: status, headers: { vary, ...own } }
-  let ready: string | undefined = text
+  let ready: string | Buffer | undefined = bytes ?? text
   let body: unknown
   const response = {
     statusCode: status,
-    headers: { 'content-type': jsonApi, vary, ...own },
+    headers: Object.assign({ 'content-type': jsonApi, vary }, own),
     get body(): unknown {
-      if (ready !== undefined) this.body = JSON.parse(ready)
+      if (ready !== undefined) body = JSON.parse(ready.toString())
+      ready = undefined
       return body
     },
     set body(value: unknown) {

@@ -1,65 +1,104 @@
+import type { AttributeSlot, RelationshipSlot } from '../resources/view.js'
 import type { Surface } from '../routes/surface.js'
-import type { Attribute, Field, Model, Relationship, ResourceType } from '../schema/model.js'
+import type { Model, ResourceType } from '../schema/model.js'
 import { quoted } from './json-text.js'
 
-export interface TypeTemplate {
-  /** `{"type":"article","id":` */
-  readonly opening: string
-  /** `/articles/`, which every link of a resource has after the base. */
-  readonly path: string
-  readonly hasSelf: boolean
+/** A place in a resource's text that differs from record to record, and the text before it. */
+export type Hole = { readonly before: string } & (
+  | { readonly kind: 'id' | 'urlId'; readonly slot: undefined }
+  | { readonly kind: 'attribute'; readonly slot: AttributeSlot }
+  | { readonly kind: 'linkage' | 'bareLinkage'; readonly slot: RelationshipSlot }
+)
+
+/** A resource as JSON text, with all that is the same in each joined ahead of time. */
+export interface Template {
+  readonly holes: readonly Hole[]
+  readonly end: string
 }
 
-export interface RelationshipTemplate {
-  /** `"author":{` */
-  readonly opening: string
-  /** What follows the resource's URL in each link, where that route exists. */
-  readonly self: string | undefined
-  readonly related: string | undefined
+class Draft {
+  private readonly holes: Hole[] = []
+  private pieces: string[] = []
+
+  text(...pieces: string[]): this {
+    this.pieces.push(...pieces)
+    return this
+  }
+
+  // Joined text is flat in memory, and so is quick to copy into each response.
+  hole(kind: Hole['kind'], slot?: Hole['slot']): this {
+    this.holes.push({ before: this.pieces.join(''), kind, slot } as Hole)
+    this.pieces = []
+    return this
+  }
+
+  finish(): Template {
+    return { holes: this.holes, end: this.pieces.join('') }
+  }
 }
 
-/** The text that is the same in every resource of a datatype, made once. */
+/** Makes the templates of one API's resources. */
 export class Templates {
-  private readonly types = new Map<string, TypeTemplate>()
-  private readonly fields = new Map<Field, string | RelationshipTemplate>()
+  private readonly openings = new Map<string, string>()
 
   constructor(
-    private readonly model: Model,
+    model: Model,
     private readonly surface: Surface,
-  ) {}
-
-  type(id: string): TypeTemplate {
-    let template = this.types.get(id)
-    if (!template) this.types.set(id, (template = this.makeType(this.model.types.get(id)!)))
-    return template
-  }
-
-  /** `"title":` */
-  attribute(field: Attribute): string {
-    if (!this.fields.has(field)) this.fields.set(field, `${quoted(field.wireName)}:`)
-    return this.fields.get(field) as string
-  }
-
-  relationship(field: Relationship): RelationshipTemplate {
-    if (!this.fields.has(field)) {
-      const [self, related] = (['relationship', 'related'] as const).map(
-        (kind) => this.surface.find(field, kind)?.path.split('{id}')[1],
-      )
-      this.fields.set(field, { opening: `${quoted(field.wireName)}:{`, self, related })
-    }
-    return this.fields.get(field) as RelationshipTemplate
-  }
-
-  private makeType(type: ResourceType): TypeTemplate {
-    const { surface } = this
-    const member = surface.find(type, 'member')
-    const routed = type.relationships.map(
-      (each) => surface.find(each, 'related') ?? surface.find(each, 'relationship'),
-    )
-    return {
-      opening: `{"type":${quoted(type.wireName)},"id":`,
-      path: (member ?? routed.find(Boolean))?.path.split('{id}')[0] ?? '',
-      hasSelf: member !== undefined,
+  ) {
+    for (const { id, wireName } of model.types.values()) {
+      this.openings.set(id, ['{"type":', quoted(wireName), ',"id":'].join(''))
     }
   }
+
+  /** `{"type":"article","id":` */
+  opening(type: string): string {
+    return this.openings.get(type)!
+  }
+
+  make(
+    type: ResourceType,
+    base: string,
+    attributes: readonly AttributeSlot[],
+    relationships: readonly RelationshipSlot[],
+  ): Template {
+    const draft = new Draft().text(this.opening(type.id)).hole('id')
+    attributes.forEach((slot, at) => {
+      draft
+        .text(at ? ',' : ',"attributes":{', quoted(slot.field.wireName), ':')
+        .hole('attribute', slot)
+    })
+    if (attributes.length > 0) draft.text('}')
+    relationships.forEach((slot, at) => {
+      const { field } = slot
+      draft.text(at ? ',' : ',"relationships":{', quoted(field.wireName), ':{')
+      const [self, related] = [
+        this.surface.find(field, 'relationship'),
+        this.surface.find(field, 'related'),
+      ]
+      addLinks(draft, '', base, self?.path, related?.path)
+      draft.hole(self || related ? 'linkage' : 'bareLinkage', slot).text('}')
+    })
+    if (relationships.length > 0) draft.text('}')
+    addLinks(draft, ',', base, this.surface.find(type, 'member')?.path)
+    return draft.text('}').finish()
+  }
+
+  hasLinks({ field }: RelationshipSlot): boolean {
+    return this.surface.routes(field)
+  }
+}
+
+function addLinks(draft: Draft, lead: string, base: string, self?: string, related?: string): void {
+  if (!self && !related) return
+  const add = (name: string, path: string): void => {
+    const at = path.indexOf('{id}')
+    draft
+      .text(name, base, path.slice(0, at))
+      .hole('urlId')
+      .text(path.slice(at + 4), '"')
+  }
+  draft.text(lead, '"links":{')
+  if (self) add('"self":"', self)
+  if (related) add(self ? ',"related":"' : '"related":"', related)
+  draft.text('}')
 }

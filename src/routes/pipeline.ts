@@ -18,6 +18,7 @@ type Respond = (request: RouteRequest, method: string, headers: Headers) => Prom
 export function pipeline(server: Server, endpoint: Endpoint, handle: Handler): Respond {
   const segments = endpoint.path.split('/').filter(Boolean)
   const { limits } = server.engine.parts
+  let renderer: Renderer | undefined
   return async (request, method, headers) => {
     const profile = negotiate(headers, server.atomic)
     const token = server.tokens && headers.authorization
@@ -26,7 +27,8 @@ export function pipeline(server: Server, endpoint: Endpoint, handle: Handler): R
     const query = parseQuery(search, limits, server.ignoreParams)
     const base = baseOf(server, request, path, segments)
     const id = idOf(request, path, segments)
-    const renderer = new Renderer(server.templates, base)
+    // It keeps its templates, and the base is as a rule the same each time.
+    if (renderer?.base !== base) renderer = new Renderer(server.templates, base)
     const exchange = {
       server,
       endpoint,
@@ -41,7 +43,7 @@ export function pipeline(server: Server, endpoint: Endpoint, handle: Handler): R
       renderer,
     }
     const reply = await handle(exchange)
-    return toResponse(method === 'GET' ? conditional(reply, headers) : reply, server.vary)
+    return method === 'GET' ? tagged(reply, headers, server.vary) : toResponse(reply, server.vary)
   }
 }
 
@@ -118,13 +120,13 @@ function idOf({ params }: RouteRequest, path: string, segments: readonly string[
   )
 }
 
-function conditional(reply: Reply, { 'if-none-match': known }: Headers): Reply {
-  if (reply.status !== 200) return reply
-  const etag = etagOf(reply.text!)
-  if (known && namesTag(known, etag, true)) return { status: 304, headers: { etag } }
-  return {
-    status: 200,
-    text: reply.text,
-    headers: reply.headers ? { ...reply.headers, etag } : { etag },
-  }
+function tagged(reply: Reply, { 'if-none-match': known }: Headers, vary: string): RouteResponse {
+  if (reply.status !== 200) return toResponse(reply, vary)
+  // Encoded once, for both the digest and the socket.
+  const bytes = Buffer.from(reply.text!)
+  const etag = etagOf(bytes)
+  if (known && namesTag(known, etag, true)) return { statusCode: 304, headers: { vary, etag } }
+  const response = toResponse(reply, vary, bytes)
+  response.headers.etag = etag
+  return response
 }

@@ -48,8 +48,13 @@ export class Surface {
     return this.find(relationship, 'related') !== undefined
   }
 
+  /** Whether a relationship has either of its routes. */
+  routes(relationship: Relationship): boolean {
+    return this.byOwner.has(relationship)
+  }
+
   /** Whether a relationship appears in documents. A held key does so even with no route. */
   shows(relationship: Relationship): boolean {
-    return this.byOwner.has(relationship) || (relationship.held && !relationship.internal)
+    return this.routes(relationship) || (relationship.held && !relationship.internal)
   }
 }

@@ -1,6 +1,6 @@
 import { sql } from 'kysely'
 import { joinId, splitId } from '../../schema/ids.js'
-import type { Field } from '../../schema/model.js'
+import type { Field, Key } from '../../schema/model.js'
 import type { Position, Row, SelectPlan } from '../store.js'
 import { place, type Builder, type Placed, type Source } from './builder.js'
 import { conditionSql } from './conditions.js'
@@ -119,8 +119,20 @@ function rowReader({
       fields,
       parent: parent?.(raw) ?? undefined,
       checks: checks?.map((at) => Number(raw[at]) === 1),
-      position: position?.map((at) => raw[at]).concat(splitId(type.key, id)) as
-        Position | undefined,
+      position: position && readPosition(raw, position, type.key, id),
     }
   }
+}
+
+function readPosition(
+  raw: readonly unknown[],
+  columns: readonly number[],
+  key: Key,
+  id: string,
+): Position {
+  if (columns.length === 0) return splitId(key, id)
+  const position: unknown[] = []
+  for (const at of columns) position.push(raw[at])
+  for (const part of splitId(key, id)) position.push(part)
+  return position as Position
 }

@@ -68,7 +68,8 @@ export async function withServer(database, policy, caller, work) {
     const response = await route.handler(request)
     if (faults.length > 0) throw new Error(`${method} ${path} failed: ${inspect(faults[0])}`)
     // What an adapter sends is the ready-made text, where there is one.
-    const text = response[Symbol.for('jsonapi-routes.text')]?.() ?? JSON.stringify(response.body)
+    const text =
+      response[Symbol.for('jsonapi-routes.text')]?.()?.toString() ?? JSON.stringify(response.body)
     return { status: response.statusCode, headers: response.headers, text }
   }
 
