@@ -6,7 +6,7 @@ import { loosen, patience } from './random/server.js'
 import { searchWrongViews } from './random/view-search.js'
 
 describe.each(stores)('random rules, idents and requests on %s', { timeout: patience }, (store) => {
-  const runs = store === 'sqlite' ? 25 : 6
+  const runs = store === 'sqlite' ? 25 : 10
   let database
   beforeAll(async () => {
     database = await openDatabase(store)

@@ -114,4 +114,18 @@ describe.each(stores)('on %s', (store) => {
       expect(await listed(caller, '/users?filter[reviews]=r')).toHaveLength(count)
     }
   })
+
+  test('a one-to-one that is its own inverse is hidden if either end hides it', async () => {
+    const partner = { type: 'user', inverse: 'partner', access: { where: { open: true } } }
+    const datatypes = [{ id: 'user', attributes: { open: 'boolean' }, relationships: { partner } }]
+    const rows = [
+      ['user', { id: 'shy' }],
+      ['user', { id: 'bob', open: true, partner: 'shy' }],
+    ]
+    const { ann, resources } = await serveWith(datatypes, rows, { store })
+    expect((await ann.get('/users/bob?include=partner').expect(200)).text).not.toContain('shy')
+    expect(await listed(ann, '/users?filter[partner]=shy')).toEqual([])
+    await resources.update('user', 'shy', { open: true })
+    expect(await listed(ann, '/users?filter[partner]=shy')).toEqual(['bob'])
+  })
 })

@@ -46,6 +46,21 @@ describe('a code from a real provider', () => {
     expect((await http.exchange(form).expect(400)).body.error).toBe('invalid_grant')
   })
 
+  test('can sign a new user up, through a source that wraps oidcSource', async () => {
+    const source = oidcSource({ issuer: provider.issuer, ...client })
+    async function authSource(request) {
+      const name = await source(request)
+      if (!name) return null
+      const { data } = await http.api.resources.list('user', { filter: { tokens: { has: name } } })
+      if (data.length === 0) await http.api.resources.create('user', { tokens: [name] })
+      return name
+    }
+    const http = await setUp({ options: { authSource, ident: { type: 'user' } } })
+    await http.exchange(await provider.signIn('bob')).expect(200)
+    await http.exchange(await provider.signIn('bob')).expect(200)
+    expect((await http.api.resources.list('user')).data).toHaveLength(2)
+  })
+
   test('works for a public client', async () => {
     const http = await setUp({ source: { clientId: 'spa' } })
     await http.exchange(await provider.signIn('ann', { client_id: 'spa' })).expect(200)

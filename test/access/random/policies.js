@@ -96,18 +96,31 @@ function typeAccess(type) {
 function fieldAccess(type) {
   const rule = rules(type, 1)
   const actions = { GET: sometimes(70, rule), SET: sometimes(60, rule) }
-  return sometimes(20, weighted([1, rule], [3, byAction(type, actions)]))
+  return weighted([1, rule], [3, byAction(type, actions)])
 }
 
-export const policies = record({
-  rules: record(
+const rulebooks = (ofType, percentOfFields) =>
+  record(
     Object.fromEntries(
       types.flatMap((type) => [
-        [type, typeAccess(type)],
-        ...fieldsOf(type).map((name) => [`${type}.${name}`, fieldAccess(type)]),
+        [type, ofType(type)],
+        ...fieldsOf(type).map((name) => [
+          `${type}.${name}`,
+          sometimes(percentOfFields, fieldAccess(type)),
+        ]),
       ]),
     ),
-  ).map(defined),
+  ).map(defined)
+
+/** The first refusal masks the rules behind it, so some rulebooks are strict in one layer only. */
+const strictOnFields = rulebooks(() => fc.constant('all'), 50)
+const strictOnWrites = rulebooks(
+  (type) => record({ allow: fc.constant('all'), actions: record({ UPDATE: rules(type, 1) }) }),
+  5,
+)
+
+export const policies = record({
+  rules: weighted([2, rulebooks(typeAccess, 20)], [1, strictOnFields], [1, strictOnWrites]),
   cascade: chance(70),
   linkage: chance(30),
   /** Whether idents are `user` records, or come from the token alone. */

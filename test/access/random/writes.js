@@ -18,7 +18,9 @@ export function chooseWrite(rolls, { readable, shown }) {
   const key = anyOf(types)
   const type = typeOf(key)
   const current = visible.includes(key) ? shown(key) : {}
-  const writable = Object.keys(relationships[type]).filter((name) => name !== 'similar')
+  const writable = Object.entries(relationships[type]).flatMap(([name, { via, single }]) =>
+    Array(single ? 4 : { query: 0, key: 1, foreign: 2, join: 3 }[via]).fill(name),
+  )
 
   function valueFor(name) {
     if (name in attributes[type]) return one([null, ...attributes[type][name].values])
