@@ -34,6 +34,12 @@ export function splitKeys(keys: readonly string[]): Pick<Clause, 'path' | 'opera
   return { path: (operator ? keys.slice(0, -1) : keys).flatMap((key) => key.split('.')), operator }
 }
 
+/** The clause with the first `count` steps of its path taken. Spreading it would be far slower. */
+export function after(clause: Clause, count: number): Clause {
+  const { operator, bare, listed, fromText, verdict, parameter } = clause
+  return { path: clause.path.slice(count), operator, bare, listed, fromText, verdict, parameter }
+}
+
 // Far past any real filter; it stops an object that holds itself.
 const maxNesting = 100
 

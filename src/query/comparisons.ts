@@ -3,7 +3,7 @@ import { didYouMean } from '../errors/suggest.js'
 import { canonicalId } from '../schema/ids.js'
 import type { Attribute, Member, ResourceType, ValueType } from '../schema/model.js'
 import { isScalar, type Scalar } from '../schema/values/scalars.js'
-import { operatorNames, type Clause, type OperatorName } from './clause.js'
+import { after, operatorNames, type Clause, type OperatorName } from './clause.js'
 import { givenValues, onlyValue, readScalar, wantsNull } from './clause-values.js'
 import { always, and, leafOf, never, not } from './condition.js'
 import type { Condition, Operand, Operator } from './condition.js'
@@ -50,8 +50,7 @@ export function operandOf(attribute: Attribute, names: readonly string[], at: st
 export function testAttribute(scope: Scope, attribute: Attribute, clause: Clause): Test {
   const operand = operandOf(attribute, clause.path, clause.parameter)
   const { wireName, value: type } = leafOf(operand)
-  const path = clause.path.slice(operand.path.length)
-  checkOperator({ ...clause, path }, wireName, operatorsFor(type))
+  checkOperator(after(clause, operand.path.length), wireName, operatorsFor(type))
   if (clause.operator === 'null') return testNull(clause, { kind: 'null', operand })
   const freeText = type.kind === 'string' && !type.constraints.enum
   const values = givenValues(scope, clause, freeText).map((each) => readScalar(clause, type, each))

@@ -1,7 +1,7 @@
 import { overLimit } from '../errors/refusal.js'
 import { groupBy } from '../group-by.js'
 import type { Field, Relationship, ResourceType } from '../schema/model.js'
-import type { Clause } from './clause.js'
+import { after, type Clause } from './clause.js'
 import { isNegative, testAttribute, testId, testNull, testType } from './comparisons.js'
 import { always, not, or, some } from './condition.js'
 import { checkComparable, checkReached, findField, invalid, unknownField } from './scope.js'
@@ -19,7 +19,7 @@ export interface Place {
   readonly budget: { groups: number }
 }
 
-const rest = (clause: Clause): Clause => ({ ...clause, path: clause.path.slice(1) })
+const rest = (clause: Clause): Clause => after(clause, 1)
 
 /** All of `clauses` hold. Those that go through one relationship apply to the same member. */
 export function testGroup(place: Place, given: readonly Clause[]): Test {

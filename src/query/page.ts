@@ -37,7 +37,8 @@ export function resolvePage(
 ): Page {
   const style = styleOf(given)
   const total = wantsTotal(scope, given)
-  if (style === 'plain') return { style, total, ...plainPage(scope, given, branches, defaultSize) }
+  if (style === 'plain')
+    return Object.assign({ style, total }, plainPage(scope, given, branches, defaultSize))
   const isRange = given.after !== undefined && given.before !== undefined
   const sizeKey = style === 'offset' ? 'limit' : 'size'
   const fallback = isRange ? scope.limits.maxPageSize : defaultSize

@@ -21,6 +21,8 @@ export class Caller implements Scope {
   readonly policy: Policy
   readonly limits: Limits
   readonly capabilities: Capabilities
+  /** Whether what it reads is rendered, rather than handed to application code. */
+  readonly sends: boolean
   /** The views with all fields, which are the same for all of this caller's reads. */
   readonly views = new Map<ResourceType, View>()
 
@@ -35,6 +37,7 @@ export class Caller implements Scope {
     this.policy = new Policy(rules, ident, trusted)
     this.limits = trusted ? { ...limits, maxPageSize: Number.MAX_SAFE_INTEGER - 1 } : limits
     this.capabilities = store.capabilities
+    this.sends = !trusted && reach !== publicReach
   }
 
   session(snapshot = false): Session {

@@ -91,6 +91,7 @@ async function includeTargets(
       type,
       where,
       fields: view.fields,
+      runs: view.runs,
       checks: view.checks,
     })
     // In the order of their links, so that it does not depend on how the store found them.

@@ -23,7 +23,7 @@ export interface Listed {
   readonly truncated?: boolean
 }
 
-export type Projection = (type: ResourceType) => Pick<SelectPlan, 'fields' | 'checks'>
+export type Projection = (type: ResourceType) => Pick<SelectPlan, 'fields' | 'runs' | 'checks'>
 
 /** Reads one page of a list. */
 export async function readPage(
@@ -35,7 +35,7 @@ export async function readPage(
   const merged = needsMerge(branches)
   const plans = branches.map((branch): SelectPlan => {
     const { type, edge, where, sort } = branch
-    const { fields, checks } = project(type)
+    const { fields, runs, checks } = project(type)
     const parents = edge && { edge, ids: [parent!] }
     return {
       type,
@@ -44,6 +44,7 @@ export async function readPage(
       sort,
       checks,
       fields: merged ? withSortFields(fields, branch) : fields,
+      runs: merged ? undefined : runs,
     }
   })
   const read = page.offset !== undefined ? byOffset : reader.selectPage ? byToken : byKeyset
@@ -91,8 +92,14 @@ async function byKeyset(reader: Reader, plans: SelectPlan[], query: ListQuery): 
   // The page before a place is the page after it in the opposite order.
   const backward = before !== undefined && after === undefined
   const start = backward ? before : after
+  // Each key is named: a spread that adds keys is slow in Node 20, and this is every list's path.
   const bounded = plans.map((plan, at) => ({
-    ...plan,
+    type: plan.type,
+    where: plan.where,
+    parents: plan.parents,
+    fields: plan.fields,
+    runs: plan.runs,
+    checks: plan.checks,
     sort: backward ? plan.sort!.map(flip) : plan.sort,
     after: start && boundFor(start, at, plan, backward),
     before: after && before && boundFor(before, at, plan, true),
@@ -132,7 +139,14 @@ async function locate(reader: Reader, plans: SelectPlan[], place: Place): Promis
   if (place.digest === undefined) return place
   const plan = plans[place.branch]!
   const where = and(plan.where, idIs(String(place.position[0])))
-  const [row] = await reader.select({ ...plan, where, fields: [], checks: [], positions: true })
+  const [row] = await reader.select({
+    ...plan,
+    where,
+    fields: [],
+    runs: undefined,
+    checks: [],
+    positions: true,
+  })
   if (row && digestOf(row.position!) === place.digest) return { ...place, position: row.position! }
   throw invalid(
     'page',

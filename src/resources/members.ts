@@ -52,6 +52,7 @@ async function readBranch(
     where,
     parents: { edge: edge!, ids },
     fields: view?.fields ?? (merged ? withSortFields([], branch) : []),
+    runs: view?.runs,
     checks: view?.checks,
     sort,
     positions: merged,

@@ -5,6 +5,7 @@ import type { Relationship, ResourceType } from '../schema/model.js'
 import type { Row } from '../stores/store.js'
 import type { Caller } from './caller.js'
 import { ALWAYS, Checks, passes, type Check } from './checks.js'
+import { runsOf } from './runs.js'
 
 export interface AttributeSlot {
   readonly field: Attribute
@@ -25,6 +26,7 @@ export interface RelationshipSlot {
 export interface View {
   readonly type: ResourceType
   readonly fields: readonly Field[]
+  readonly runs: readonly (readonly Attribute[])[] | undefined
   readonly checks: readonly Condition[]
   readonly attributes: readonly AttributeSlot[]
   readonly relationships: readonly RelationshipSlot[]
@@ -66,12 +68,22 @@ function makeView(
   const computes = attributes.some(({ field }) => field.compute)
   const slots = [...attributes, ...relationships]
   const fields = computes ? storedFields(type) : slots.map(({ field }) => field).filter(isStored)
+  const runs = caller.sends && !computes ? runsOf(attributes) : undefined
   const linked = relationships.filter(
     ({ field, shown }) => shown && !field.held && (!field.many || field.alwaysLinked),
   )
   const varies =
     checks.conditions.length > 0 || relationships.some(({ targetCheck }) => targetCheck !== ALWAYS)
-  return { type, fields, checks: checks.conditions, attributes, relationships, linked, varies }
+  return {
+    type,
+    fields,
+    runs,
+    checks: checks.conditions,
+    attributes,
+    relationships,
+    linked,
+    varies,
+  }
 }
 
 export function storedFields(type: ResourceType): Field[] {

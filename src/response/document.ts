@@ -1,18 +1,30 @@
 import { jsonText } from './json-text.js'
+import { Output } from './output.js'
 
-/** The members of a document, each as JSON text; `links` is without its braces. */
+/** JSON text, or a function that writes it. */
+export type Part = string | ((output: Output) => void)
+
+/** The members of a document; `links` is without its braces. */
 export interface DocumentParts {
-  readonly data?: string
-  readonly included?: string
+  readonly data?: Part
+  readonly included?: Part
   readonly links?: string
   readonly meta?: object
 }
 
-export function documentText({ data, included, links, meta }: DocumentParts): string {
-  let text = '{"jsonapi":{"version":"1.1"}'
-  if (links) text += `,"links":{${links}}`
-  if (meta) text += `,"meta":${jsonText(meta)}`
-  if (data) text += `,"data":${data}`
-  if (included) text += `,"included":${included}`
-  return `${text}}`
+export function documentText({ data, included, links, meta }: DocumentParts): Buffer {
+  const output = new Output()
+  output.add('{"jsonapi":{"version":"1.1"}')
+  if (links) output.add(`,"links":{${links}}`)
+  if (meta) output.add(`,"meta":${jsonText(meta)}`)
+  if (data) addMember(output, ',"data":', data)
+  if (included) addMember(output, ',"included":', included)
+  output.add('}')
+  return output.finish()
+}
+
+function addMember(output: Output, key: string, part: Part): void {
+  output.add(key)
+  if (typeof part === 'string') output.add(part)
+  else part(output)
 }

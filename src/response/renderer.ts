@@ -3,9 +3,10 @@ import type { Entry } from '../resources/graph.js'
 import { declaredMembers, valueOf } from '../resources/record.js'
 import { heldTarget, type RelationshipSlot, type View } from '../resources/view.js'
 import type { Ref } from '../schema/model.js'
+import type { Part } from './document.js'
 import { jsonText, quoted } from './json-text.js'
 import { encodePart } from './links.js'
-import type { Template, Templates } from './templates.js'
+import type { Hole, Template, Templates } from './templates.js'
 
 const maxTemplates = 64
 
@@ -19,15 +20,13 @@ export class Renderer {
     readonly base: string,
   ) {}
 
-  resources(entries: readonly Entry[]): string {
-    let text = '['
-    for (let at = 0; at < entries.length; at++)
-      text = this.append(at ? `${text},` : text, entries[at]!)
-    return `${text}]`
-  }
-
-  resource(entry: Entry): string {
-    return this.append('', entry)
+  resources(entries: readonly Entry[]): Part {
+    return (output) => {
+      output.add('[')
+      for (let at = 0; at < entries.length; at++)
+        output.add(this.resource(entries[at]!, at ? ',' : ''))
+      output.add(']')
+    }
   }
 
   identifier(ref: Ref | null | undefined): string {
@@ -41,27 +40,31 @@ export class Renderer {
     return `${text}]`
   }
 
-  private append(start: string, entry: Entry): string {
-    const { row } = entry
+  resource(entry: Entry, start = ''): string {
     const { holes, end } = this.templateOf(entry)
-    const urlId = encodePart(row.id)
+    const urlId = encodePart(entry.row.id)
     let text = start
-    for (const hole of holes) {
-      if (hole.kind === 'urlId') text = text + hole.before + urlId
-      else if (hole.kind === 'attribute') {
-        const { field } = hole.slot
-        text =
-          text +
-          hole.before +
-          jsonText(declaredMembers(field.value, valueOf(field, row), 'wireName'))
-      } else if (hole.slot === undefined) text = text + hole.before + quoted(row.id)
-      else
-        text =
-          text +
-          hole.before +
-          this.linkage(entry, hole.slot, hole.kind === 'linkage' ? ',"data":' : '"data":')
-    }
+    for (const hole of holes)
+      text = text + hole.before + (hole.kind === 'urlId' ? urlId : this.fill(hole, entry))
     return text + end
+  }
+
+  private fill(hole: Hole, entry: Entry): string {
+    const { row } = entry
+    switch (hole.kind) {
+      case 'run':
+        return row.runs![hole.slot]!.slice(1, -1)
+      case 'attribute': {
+        const { field } = hole.slot
+        return jsonText(declaredMembers(field.value, valueOf(field, row), 'wireName'))
+      }
+      case 'linkage':
+        return this.linkage(entry, hole.slot, ',"data":')
+      case 'bareLinkage':
+        return this.linkage(entry, hole.slot, '"data":')
+      default:
+        return quoted(row.id)
+    }
   }
 
   private linkage({ row, links }: Entry, slot: RelationshipSlot, key: string): string {
@@ -81,7 +84,7 @@ export class Renderer {
     const { view, row } = entry
     let byFields = this.made.get(view)
     if (!byFields) this.made.set(view, (byFields = new Map<string, Template>()))
-    let key = ''
+    let key = row.runs ? 'r' : ''
     if (view.varies) {
       for (const { check } of view.attributes) key += passes(row, check) ? 'y' : 'n'
       for (const slot of view.relationships) key += this.shows(entry, slot) ? 'y' : 'n'
@@ -93,7 +96,13 @@ export class Renderer {
       if (byFields.size === maxTemplates) byFields.clear()
       byFields.set(
         key,
-        (template = this.templates.make(view.type, this.base, attributes, relationships)),
+        (template = this.templates.make(
+          view.type,
+          this.base,
+          attributes,
+          relationships,
+          row.runs && view.runs,
+        )),
       )
     }
     return template

@@ -4,23 +4,19 @@ import { jsonApi } from '../request/media-types.js'
 import type { RouteResponse } from '../routes/route.js'
 import { jsonText } from './json-text.js'
 
-/** An answer as the endpoints give it: plain data, so that it can be stored for a repeat. */
+/** An answer as the endpoints give it. `text` is JSON, which may be encoded already. */
 export interface Reply {
   readonly status: number
-  readonly text?: string
+  readonly text?: string | Buffer
   readonly headers?: Readonly<Record<string, string>>
 }
 
 const readyText = Symbol.for('jsonapi-routes.text')
 
 /** `body` is parsed only if someone asks for it. Until then an adapter sends the text as it is. */
-export function toResponse(
-  { status, text, headers: own }: Reply,
-  vary: string,
-  bytes?: Buffer,
-): RouteResponse {
+export function toResponse({ status, text, headers: own }: Reply, vary: string): RouteResponse {
   if (text === undefined) return { statusCode: status, headers: { vary, ...own } }
-  let ready: string | Buffer | undefined = bytes ?? text
+  let ready: Reply['text'] = text
   let body: unknown
   const response = {
     statusCode: status,

@@ -1,4 +1,4 @@
-import type { AttributeSlot, RelationshipSlot } from '../resources/view.js'
+import type { AttributeSlot, RelationshipSlot, View } from '../resources/view.js'
 import type { Surface } from '../routes/surface.js'
 import type { Model, ResourceType } from '../schema/model.js'
 import { quoted } from './json-text.js'
@@ -7,6 +7,7 @@ import { quoted } from './json-text.js'
 export type Hole = { readonly before: string } & (
   | { readonly kind: 'id' | 'urlId'; readonly slot: undefined }
   | { readonly kind: 'attribute'; readonly slot: AttributeSlot }
+  | { readonly kind: 'run'; readonly slot: number }
   | { readonly kind: 'linkage' | 'bareLinkage'; readonly slot: RelationshipSlot }
 )
 
@@ -60,14 +61,10 @@ export class Templates {
     base: string,
     attributes: readonly AttributeSlot[],
     relationships: readonly RelationshipSlot[],
+    runs: View['runs'],
   ): Template {
     const draft = new Draft().text(this.opening(type.id)).hole('id')
-    attributes.forEach((slot, at) => {
-      draft
-        .text(at ? ',' : ',"attributes":{', quoted(slot.field.wireName), ':')
-        .hole('attribute', slot)
-    })
-    if (attributes.length > 0) draft.text('}')
+    addAttributes(draft, attributes, runs)
     relationships.forEach((slot, at) => {
       const { field } = slot
       draft.text(at ? ',' : ',"relationships":{', quoted(field.wireName), ':{')
@@ -86,6 +83,21 @@ export class Templates {
   hasLinks({ field }: RelationshipSlot): boolean {
     return this.surface.routes(field)
   }
+}
+
+function addAttributes(
+  draft: Draft,
+  slots: readonly AttributeSlot[],
+  runs: View['runs'] = [],
+): void {
+  slots.forEach((slot, at) => {
+    const run = runs.findIndex((each) => each.includes(slot.field))
+    if (run >= 0 && runs[run]![0] !== slot.field) return
+    draft.text(at ? ',' : ',"attributes":{')
+    if (run >= 0) draft.hole('run', run)
+    else draft.text(quoted(slot.field.wireName), ':').hole('attribute', slot)
+  })
+  if (slots.length > 0) draft.text('}')
 }
 
 function addLinks(draft: Draft, lead: string, base: string, self?: string, related?: string): void {

@@ -5,7 +5,7 @@ import { and, idIn } from '../query/condition.js'
 import type { Graph } from '../resources/graph.js'
 import { completeGraph } from '../resources/includes.js'
 import { readOne } from '../resources/read.js'
-import { documentText } from '../response/document.js'
+import { documentText, type Part } from '../response/document.js'
 import type { Reply } from '../response/response.js'
 import { canonicalId } from '../schema/ids.js'
 import type { Model, Ref } from '../schema/model.js'
@@ -22,10 +22,10 @@ export async function actionReply(
   result: unknown,
 ): Promise<Reply> {
   const { model } = exchange.server.engine.parts
-  const reply = (data: string, meta?: object): Reply => {
+  const reply = (data: Part): Reply => {
     return {
       status: 200,
-      text: documentText({ data, included: includedOf(exchange, graph), meta }),
+      text: documentText({ data, included: includedOf(exchange, graph) }),
     }
   }
   if (result === undefined) {

@@ -1,7 +1,7 @@
 import { jsonApi } from '../request/media-types.js'
 import type { Entry, Graph } from '../resources/graph.js'
 import type { Listed, ListQuery } from '../resources/list.js'
-import { documentText, type DocumentParts } from '../response/document.js'
+import { documentText, type DocumentParts, type Part } from '../response/document.js'
 import { fillPath, queryText } from '../response/links.js'
 import { pageLinks, pageMeta } from '../response/paging.js'
 import type { Reply } from '../response/response.js'
@@ -21,7 +21,7 @@ export function selfLink({ query }: Exchange, url: string): string {
   return `"self":"${url}${queryText(query.pairs.filter(([, , ignored]) => !ignored))}"`
 }
 
-export function includedOf({ renderer }: Exchange, graph: Graph): string | undefined {
+export function includedOf({ renderer }: Exchange, graph: Graph): Part | undefined {
   return graph.selection.include && renderer.resources(graph.included)
 }
 
@@ -31,7 +31,7 @@ export function resourceDocument(
   graph: Graph,
   entry: Entry | undefined,
   url: string | undefined,
-): string {
+): Buffer {
   const data = entry ? exchange.renderer.resource(entry) : 'null'
   return documentText({
     data,

@@ -41,7 +41,8 @@ export function idempotent(
     const earlier = await writer.claimKey!(key, Date.now() + seconds * 1000)
     if (!earlier) {
       const reply = await work()
-      await writer.saveKey!(key, { fingerprint, response: JSON.stringify(reply) })
+      const response = JSON.stringify({ ...reply, text: reply.text?.toString() })
+      await writer.saveKey!(key, { fingerprint, response })
       return reply
     }
     if (earlier.fingerprint !== fingerprint) {

@@ -122,11 +122,9 @@ function idOf({ params }: RouteRequest, path: string, segments: readonly string[
 
 function tagged(reply: Reply, { 'if-none-match': known }: Headers, vary: string): RouteResponse {
   if (reply.status !== 200) return toResponse(reply, vary)
-  // Encoded once, for both the digest and the socket.
-  const bytes = Buffer.from(reply.text!)
-  const etag = etagOf(bytes)
+  const etag = etagOf(reply.text!)
   if (known && namesTag(known, etag, true)) return { statusCode: 304, headers: { vary, etag } }
-  const response = toResponse(reply, vary, bytes)
+  const response = toResponse(reply, vary)
   response.headers.etag = etag
   return response
 }

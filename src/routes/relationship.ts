@@ -9,7 +9,7 @@ import type { Graph } from '../resources/graph.js'
 import { readPage, type ListQuery } from '../resources/list.js'
 import { readList, readOwner, readTarget, requireReadable } from '../resources/read.js'
 import { linkInput, requireLinkable, update } from '../resources/update.js'
-import { documentText } from '../response/document.js'
+import { documentText, type Part } from '../response/document.js'
 import type { Reply } from '../response/response.js'
 import { targetVisible } from '../resources/view.js'
 import type { Ref, Relationship } from '../schema/model.js'
@@ -68,7 +68,7 @@ async function linkage(
   const steps = include?.[0]?.children
   const endpoint = server.surface.find(relationship, 'related')
   const related = endpoint && `"related":"${urlOf(exchange, endpoint)}"`
-  const included = (): string | undefined =>
+  const included = (): Part | undefined =>
     include && renderer.resources(steps ? [...graph.primary, ...graph.included] : [])
   if (!list) {
     const data = renderer.identifier(await targetRef(graph, relationship, owner, steps))
@@ -116,7 +116,7 @@ async function change(exchange: Exchange, relationship: Relationship): Promise<R
     id,
     readLinkage(server.engine.parts, relationship, primaryData(body), '/data'),
   )
-  const plainGet = async (graph: Graph): Promise<string | undefined> => {
+  const plainGet = async (graph: Graph): Promise<Reply['text']> => {
     const plain = { ...exchange, query: noQuery }
     return (await linkage(plain, graph, relationship, plan(plain, relationship).list)).text
   }

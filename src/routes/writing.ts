@@ -49,7 +49,7 @@ export async function checkPrecondition(
   exchange: Exchange,
   { writer }: Write,
   type: ResourceType,
-  alternative?: (graph: Graph) => Promise<string | undefined>,
+  alternative?: (graph: Graph) => Promise<Reply['text']>,
 ): Promise<void> {
   const { caller, server, id, headers } = exchange
   const given = headers['if-match']
@@ -60,7 +60,7 @@ export async function checkPrecondition(
   if (!entry) throw notFound(type, id)
   const member = server.surface.find(type, 'member')
   const plain = { ...exchange, query: noQuery }
-  const matches = (text: string | undefined): boolean =>
+  const matches = (text: Reply['text']): boolean =>
     text !== undefined && namesTag(given, etagOf(text), false)
   if (
     matches(resourceDocument(plain, graph, entry, member && urlOf(exchange, member, entry.row.id)))

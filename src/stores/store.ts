@@ -1,6 +1,6 @@
 import type { Ident } from '../auth/ident.js'
 import type { Condition, Operand, Operator } from '../query/condition.js'
-import type { Edge, Field, Model, ResourceType } from '../schema/model.js'
+import type { Attribute, Edge, Field, Model, ResourceType } from '../schema/model.js'
 
 /**
  * Where records live. A store gets checked plans, with access rules already part of their
@@ -86,6 +86,11 @@ export interface CountPlan {
 export interface SelectPlan extends CountPlan {
   /** Stored attributes and held relationships. */
   readonly fields: readonly Field[]
+  /**
+   * Attributes among `fields` that will only be sent, which a store may give as `Row.runs` instead.
+   * @internal
+   */
+  readonly runs?: readonly (readonly Attribute[])[]
   /** Conditions to report on, for each row. */
   readonly checks?: readonly Condition[]
   /** Ends in a term for the id. With several parents, it orders each parent's rows. */
@@ -106,6 +111,11 @@ export interface Row {
   readonly id: string
   /** By declared name: canonical values, a `Ref` for a relationship, or null. */
   readonly fields: Record<string, unknown>
+  /**
+   * For each of the plan's `runs`, a JSON object of its values under their wire names.
+   * @internal
+   */
+  readonly runs?: readonly string[]
   readonly checks?: readonly boolean[]
   readonly position?: Position
   readonly parent?: string

@@ -1,7 +1,7 @@
 import type { QueryCompiler, RawBuilder } from 'kysely'
 import type { Operator, TextOperator } from '../../query/condition.js'
 import type { KeyKind } from '../../schema/definition.js'
-import type { Member, ValueType } from '../../schema/model.js'
+import type { Attribute, Member, ValueType } from '../../schema/model.js'
 import type { Scalar } from '../../schema/values/scalars.js'
 import type { ColumnInfo } from './connection.js'
 
@@ -26,6 +26,8 @@ export interface Codec {
   readonly type?: string
   /** For a column that is more precise than what callers see of it. */
   compare?(comparable: Sql, operator: Operator, value: Bind<never>): Sql | undefined
+  /** The same as IS NOT NULL, where an index can seek to this and not to that. */
+  present?(comparable: Sql): Sql
   /** The exact value of a comparable for a cursor, and the parameter that it comes back as. */
   position(comparable: Sql): Sql
   fromPosition(raw: string | number): unknown
@@ -51,6 +53,8 @@ export interface Dialect {
   matchText(operator: TextOperator, text: Sql, value: Bind<string>): Sql
   /** `list` is the column itself, or the comparable of a member. */
   has(list: Sql, item: ValueType, column: ColumnInfo | undefined, value: Bind<Scalar>): Sql
+  /** Attributes of a managed table as one JSON object, where that is quicker than reading each. */
+  jsonObject?(members: readonly { attribute: Attribute; column: Sql }[]): Sql
   /** Whether the planner turns EXISTS into a join of its own choosing, hash joins included. */
   readonly plansSemiJoins: boolean
   /** Whether ORDER BY should name a key that is fixed by WHERE, to be matched with an index. */

@@ -26,6 +26,7 @@ export class Shape {
     this.slots = [plan]
     this.key = `${verb}${numberOf(plan.type)}`
     for (const field of plan.fields ?? []) this.key += `,${numberOf(field)}`
+    for (const run of plan.runs ?? []) this.key += `|run${numberOf(run[0]!)}+${run.length}`
     this.condition(plan.where)
     if (plan.parents) {
       this.key += `|from${numberOf(plan.parents.edge)}${plan.parents.ids.length === 1 ? '=' : '*'}`

@@ -42,6 +42,15 @@ export const sqliteDialect: Dialect = {
   // A write transaction already has the whole database to itself.
   lock: () => sql``,
 
+  // The driver's cost is for each value, and SQLite escapes text quicker than JavaScript does.
+  jsonObject(members) {
+    const pairs = members.map(({ attribute: { wireName, value }, column }) => {
+      const flag = sql`json(CASE WHEN ${column} THEN 'true' WHEN NOT ${column} THEN 'false' END)`
+      return sql`${sql.lit(wireName)}, ${value.kind === 'boolean' ? flag : column}`
+    })
+    return sql`json_object(${sql.join(pairs)})`
+  },
+
   rows(codecs, rows) {
     const row = (values: readonly Scalar[]): string =>
       `[${values.map((value, at) => asJson(codecs[at]!, value)).join()}]`
