@@ -32,7 +32,10 @@ export async function actionReply(
     const entry = action.on === 'member' && (await readOne(graph, action.type, exchange.id))
     return entry ? reply(exchange.renderer.resource(entry)) : noContent
   }
-  const records = isListResult(result) ? result.data : result === null ? [] : [result].flat()
+  // A `get` that found nothing must not turn the records beside it into unchecked `meta`.
+  const records = isListResult(result)
+    ? result.data
+    : [result].flat().filter((each) => each != null)
   if (!records.every((each) => isRecord(model, each))) {
     return { status: 200, text: documentText({ meta: metaOf(result) }) }
   }

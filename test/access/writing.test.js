@@ -165,6 +165,16 @@ describe.each(stores)('on %s', (store) => {
     expect((await ann.get('/articles/all').expect(200)).text).not.toMatch(/b2|Untold/)
   })
 
+  test("a null among an action's records does not lift the rules", async () => {
+    const handler = ({ resources }) =>
+      Promise.all(['b2', 'gone', 'b1'].map((id) => resources.get('article', id)))
+    const some = { method: 'GET', on: 'collection', access: 'auth', handler }
+    const { ann } = await serveBlog({ store }, { actions: { article: { some } } })
+    const { body, text } = await ann.get('/articles/some').expect(200)
+    expect(text).not.toContain('Untold')
+    expect(body.data.map(({ id }) => id)).toEqual(['b1'])
+  })
+
   test("one ident's idempotency key does not replay for another", async () => {
     const { ann, bob } = await serveBlog({ store })
     const draft = article('n', { title: 'Mine', draft: true }, by('ann'))
