@@ -43,7 +43,7 @@ export function compileWhere(
     return () => condition
   }
   return (ident) => {
-    const filter = ident && where(ident)
+    const filter = ident && where(withoutNulls(ident))
     // An ident that lacks the prop that a rule reads must not be let through for lacking it.
     return !filter || holdsUndefined(filter) ? never : resolve(filter)
   }
@@ -52,4 +52,11 @@ export function compileWhere(
 function holdsUndefined(value: unknown): boolean {
   if (Array.isArray(value)) return value.some(holdsUndefined)
   return isPlainObject(value) ? Object.values(value).some(holdsUndefined) : value === undefined
+}
+
+/** As a filter's value a null would match the records that have none, where a missing one denies. */
+function withoutNulls<T>(value: T): T {
+  if (!isPlainObject(value)) return value
+  const known = Object.entries(value).filter(([, each]) => each !== null)
+  return Object.fromEntries(known.map(([key, each]) => [key, withoutNulls(each)])) as T
 }

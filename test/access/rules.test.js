@@ -1,6 +1,6 @@
 import { jsonapi } from 'jsonapi-routes'
 import { describe, expect, test } from 'vitest'
-import { secret, signedIn } from '../auth/signing.js'
+import { bearer, secret, sign, signedIn } from '../auth/signing.js'
 import { ids, resource, serve, stores } from '../support/index.js'
 import { serveWith } from './blog.js'
 
@@ -11,7 +11,7 @@ const model = (access) => [
     id: 'line',
     attributes: { owner: 'string', readers: 'string[]', price: 'integer' },
     relationships: { invoice: 'invoice' },
-    access,
+    ...(access !== undefined && { access }),
   },
 ]
 const rows = [
@@ -96,6 +96,16 @@ describe('which rule an action follows', () => {
   })
 })
 
+test('a null in the ident denies, rather than match the records that have none', async () => {
+  const where = ({ claims, team }) => ({ owner: claims ? claims.app.team : team })
+  const { anonymous, resources } = await serveWith(model({ where }), rows)
+  const inTeam = async (team) => anonymous.with(bearer(await sign({ sub: 'x', app: { team } })))
+  expect(ids((await (await inTeam('ann')).get('/lines')).body)).toEqual(['a'])
+  await (await inTeam(null)).get('/lines').expect(403)
+  const listing = resources.as({ id: 'x', team: null }).list('line')
+  await expect(listing).rejects.toMatchObject({ status: 403 })
+})
+
 test('a where function that throws denies, as a fault', async () => {
   const where = () => JSON.parse('broken')
   const { ann, anonymous } = await serveWith(model({ where }), rows, { expectFaults: true })
@@ -128,4 +138,17 @@ test.each([
   [true, /line/],
 ])('the rule %o is a mistake at start-up', (access, message) => {
   expect(() => jsonapi(model(access), { secret })).toThrow(message)
+})
+
+const unset = { access: undefined }
+
+test.each([
+  ['Datatype "a"', { ...unset }, {}],
+  ['attribute "b"', { attributes: { b: unset } }, {}],
+  ['relationship "b"', { relationships: { b: { type: 'a', ...unset } } }, {}],
+  ['action "b"', {}, { actions: { a: { b: { handler() {}, ...unset } } } }],
+  ['Options', {}, unset],
+])('an access that is undefined is a mistake: %s', (place, datatype, options) => {
+  const start = () => jsonapi([{ id: 'a', ...datatype }], options)
+  expect(start).toThrow(`${place}: "access" is undefined`)
 })
