@@ -55,6 +55,9 @@ export function checkShape(
       throw mistake(place, `unknown key "${key}".${hint(key, Object.keys(shape))}`)
     }
     const [test, description] = shape[key]!
+    // A rule that is misspelt in `access: rules.admn` must not leave data open.
+    if (key === 'access' && value === undefined)
+      throw mistake(place, '"access" is undefined. Give it a rule, or leave it out.')
     if (value !== undefined && !test(value))
       throw mistake(place, `"${key}" must be ${description}.`)
   }
