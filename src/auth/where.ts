@@ -7,7 +7,7 @@ import { always, never, type Condition } from '../query/condition.js'
 import { resolveFilter } from '../query/filter.js'
 import type { Scope } from '../query/scope.js'
 import type { RuleObject } from '../schema/definition.js'
-import type { ResourceType } from '../schema/model.js'
+import type { ResourceType, ValueType } from '../schema/model.js'
 import type { Capabilities } from '../stores/store.js'
 import type { Ident } from './ident.js'
 
@@ -19,7 +19,14 @@ function openScope(capabilities: Capabilities): Scope {
     policy: { rows: () => always, guard: () => always, targets: () => always },
     shows: () => true,
     reaches: () => true,
+    convert,
   }
+}
+
+/** Ids are text and claims may be numbers, whatever the attribute is. "07" is not the id 7. */
+function convert({ kind }: ValueType, given: unknown): unknown {
+  if (kind === 'string' && Number.isSafeInteger(given)) return String(given)
+  return kind === 'integer' && String(Number(given)) === given ? Number(given) : given
 }
 
 export function compileWhere(

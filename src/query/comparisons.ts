@@ -3,7 +3,7 @@ import { didYouMean } from '../errors/suggest.js'
 import { canonicalId } from '../schema/ids.js'
 import type { Attribute, Member, ResourceType, ValueType } from '../schema/model.js'
 import { isScalar, type Scalar } from '../schema/values/scalars.js'
-import { after, operatorNames, type Clause, type OperatorName } from './clause.js'
+import { after, type Clause, type OperatorName } from './clause.js'
 import { givenValues, onlyValue, readScalar, wantsNull } from './clause-values.js'
 import { always, and, leafOf, never, not } from './condition.js'
 import type { Condition, Operand, Operator } from './condition.js'
@@ -24,8 +24,12 @@ function operatorsFor({ kind, list }: Pick<ValueType, 'kind' | 'list'>): Operato
 function checkOperator(clause: Clause, name: string, allowed: readonly OperatorName[]): void {
   const [extra] = clause.path
   if (extra === undefined && allowed.includes(clause.operator ?? 'eq')) return
+  if (allowed.some((operator) => operator === extra)) {
+    const detail = `After "${name}", write [${extra}] in brackets, with nothing but its value after it.`
+    throw invalid(clause.parameter, detail)
+  }
   const given = extra ?? clause.operator ?? 'eq'
-  const advice = extra === undefined ? '' : didYouMean(extra, operatorNames)
+  const advice = extra === undefined ? '' : didYouMean(extra, allowed)
   const detail = `"${name}" has no operator ${quote(given)}; it takes ${allowed.join(', ')}.`
   throw invalid(clause.parameter, detail + advice)
 }
@@ -53,7 +57,9 @@ export function testAttribute(scope: Scope, attribute: Attribute, clause: Clause
   checkOperator(after(clause, operand.path.length), wireName, operatorsFor(type))
   if (clause.operator === 'null') return testNull(clause, { kind: 'null', operand })
   const freeText = type.kind === 'string' && !type.constraints.enum
-  const values = givenValues(scope, clause, freeText).map((each) => readScalar(clause, type, each))
+  const values = givenValues(scope, clause, freeText).map((each) =>
+    readScalar(clause, type, scope.convert ? scope.convert(type, each) : each),
+  )
   if (clause.operator !== 'has') return testValues(clause, operand, values)
   const { filterTerms } = scope.limits
   if (values.length > filterTerms) {

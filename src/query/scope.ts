@@ -2,7 +2,7 @@ import type { ApiError } from '../errors/api-error.js'
 import { quote, refusal } from '../errors/refusal.js'
 import { didYouMean } from '../errors/suggest.js'
 import type { Limits } from '../options/limits.js'
-import type { Edge, Field, Relationship, ResourceType } from '../schema/model.js'
+import type { Edge, Field, Relationship, ResourceType, ValueType } from '../schema/model.js'
 import type { Capabilities } from '../stores/store.js'
 import { never, type Condition } from './condition.js'
 
@@ -25,6 +25,8 @@ export interface Scope {
   shows(field: Field): boolean
   /** Whether a path may pass through the relationship. */
   reaches(relationship: Relationship): boolean
+  /** Fits a filter's value to the attribute that it is compared with. */
+  convert?(type: ValueType, given: unknown): unknown
 }
 
 export function invalid(parameter: string, detail: string): ApiError {

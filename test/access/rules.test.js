@@ -106,6 +106,14 @@ test('a null in the ident denies, rather than match the records that have none',
   await expect(listing).rejects.toMatchObject({ status: 403 })
 })
 
+test('a where function compares ids and integers, whichever of the two is text', async () => {
+  const where = ({ id, claims }) => ({ or: [{ price: id }, { owner: claims.desk }] })
+  const { anonymous } = await serveWith(model({ where }), rows, { expectFaults: true })
+  const lines = async (sub) => anonymous.with(bearer(await sign({ sub, desk: 7 }))).get('/lines')
+  expect(ids((await lines('1')).body)).toEqual(['a', 'b'])
+  expect((await lines('01')).status).toBe(500)
+})
+
 test('a where function that throws denies, as a fault', async () => {
   const where = () => JSON.parse('broken')
   const { ann, anonymous } = await serveWith(model({ where }), rows, { expectFaults: true })
