@@ -117,11 +117,16 @@ export function compileUnlink(
   return builder.compile(sql`DELETE FROM ${builder.from(table, alias)} WHERE ${ours} AND ${theirs}`)
 }
 
-/** Moves a PostgreSQL sequence past an id that a client chose. Slots: the sequence, the id. */
+/**
+ * Moves a PostgreSQL sequence past an id that a client chose. No rollback moves it back, so it stops
+ * at half its range: one request, even a refused one, could otherwise use up every number.
+ * Slots: the sequence, the id.
+ */
 export function compileAdvance(builder: Builder): Compiled {
   const sequence = sql`${slot(builder, 0)(same)}::regclass`
   const id = sql`${slot(builder, 1)(same)}::int8`
-  const allowed = sql`has_sequence_privilege(${sequence}, 'UPDATE')`
+  const half = sql`(SELECT seqmax / 2 FROM pg_sequence WHERE seqrelid = ${sequence})`
+  const allowed = sql`has_sequence_privilege(${sequence}, 'UPDATE') AND ${id} <= ${half}`
   const behind = sql`${id} > coalesce(pg_sequence_last_value(${sequence}), 0)`
   return builder.compile(
     sql`SELECT CASE WHEN ${allowed} THEN CASE WHEN ${behind} THEN setval(${sequence}, ${id}) END END`,
