@@ -57,6 +57,11 @@ export function runOperations(exchange: Exchange): Promise<Reply> {
       }
     }
     return results.every((result) => result === '{}') ? noContent : resultsReply(results)
+  }).catch((fault: unknown) => {
+    // A constraint that is deferred to the commit does not tell which operation broke it.
+    throw repoint(fault, (pointer) =>
+      pointer?.startsWith('/data') ? '/atomic:operations' : pointer,
+    )
   })
 }
 
