@@ -1,3 +1,4 @@
+import { isDeepStrictEqual } from 'node:util'
 import { overLimit, quote, refusal } from '../errors/refusal.js'
 import type { Limits } from '../options/limits.js'
 import { isPlainObject } from '../plain-object.js'
@@ -59,7 +60,10 @@ export function readOperation(context: OperationContext, given: unknown): Operat
   const target = targetOf(context, op, given)
   const { type, record, relationship } = target
   requireRoute(context, op, target)
-  if (op === 'remove' && !relationship) return { kind: 'remove', record: record!, type }
+  if (op === 'remove' && !relationship) {
+    if (data != null) requireEcho(context, target, data)
+    return { kind: 'remove', record: record!, type }
+  }
   if (data === undefined) throw malformed('', 'The operation needs a "data" member.')
   if (relationship) {
     const linkage = readLinkage(context, relationship, data, '/data')
@@ -73,6 +77,17 @@ export function readOperation(context: OperationContext, given: unknown): Operat
     throw refusal('id-mismatch', `The lid must be ${quote(lid)} here.`, { pointer: '/data' })
   }
   return { kind: 'update', record: record!, resource }
+}
+
+/** Linkage on a "remove" means that its relationship was left out or misspelt. */
+function requireEcho(context: OperationContext, { type, record }: Target, data: unknown): void {
+  const isEcho =
+    isPlainObject(data) &&
+    typeAt(context.model, data, '/data') === type &&
+    isDeepStrictEqual(recordAt(context, type, data, '/data'), record)
+  if (isEcho) return
+  const advice = 'To remove links, name the "relationship". To delete it, leave "data" out.'
+  throw malformed('/data', `This would delete the "${type.wireName}" itself. ${advice}`)
 }
 
 function targetOf(

@@ -65,6 +65,23 @@ describe.each(stores)('atomic operations on %s', (store) => {
     expect(stored).toMatchObject({ author: { name: 'bo' }, fans: [{ name: 'bo' }] })
   })
 
+  test('a remove that carries linkage but names no relationship deletes nothing', async () => {
+    await run(addPost({ id: 'p' })).expect(200)
+    const ref = { type: 'post', id: 'p' }
+    const fan = { type: 'user', id: '1' }
+    for (const operation of [
+      { ref: { ...ref, relation: 'fans' }, data: [fan] },
+      { href: '/v1/posts/p', data: [] },
+      { ref, data: fan },
+      { ref, data: { ...ref, id: 'q' } },
+    ]) {
+      const { body } = await run({ op: 'remove', ...operation }).expect(400)
+      expect(body.errors[0].source.pointer).toBe('/atomic:operations/0/data')
+    }
+    await run({ op: 'remove', ref, data: { ...ref, attributes: {} } }).expect(204)
+    await http.get('/api/v1/posts/p').expect(404)
+  })
+
   test('an href is a link from a response, or a path below the mount', async () => {
     const { body } = await run({ ...addPost({ id: 'a/b' }), href: '/v1/posts' }).expect(200)
     const { links, relationships } = body['atomic:results'][0].data
