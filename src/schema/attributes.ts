@@ -3,7 +3,7 @@ import type { AttributeOptions, Datatype } from './definition.js'
 import { compileMember, expandShorthand, memberShape } from './members.js'
 import type { Attribute, ResourceType } from './model.js'
 import type { Names } from './naming.js'
-import { sqlName } from './sql-names.js'
+import { columnName } from './sql-names.js'
 import { isScalar } from './values/scalars.js'
 
 const attributeShape = {
@@ -59,7 +59,7 @@ function compileAttribute(
     ...member,
     kind: 'attribute',
     owner,
-    column: options.column ?? (owner.table.managed ? sqlName(name) : name),
+    column: options.column ?? (owner.table.managed ? columnName(name) : name),
     unique: options.unique ?? false,
     index: options.index ?? false,
     readOnly: Boolean(options.readOnly || options.compute),

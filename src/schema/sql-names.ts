@@ -4,6 +4,15 @@ import { toCase } from './naming.js'
 // PostgreSQL cuts longer names without a word, which could make two of them one.
 const maxBytes = 63
 
+// PostgreSQL has these in every table.
+const systemColumns = new Set(['tableoid', 'xmin', 'cmin', 'xmax', 'cmax', 'ctid'])
+
+/** The column of a managed attribute. */
+export function columnName(attribute: string): string {
+  const name = sqlName(attribute)
+  return systemColumns.has(name) ? `${name}_` : name
+}
+
 /** The name of a managed table, column or index. Stored databases depend on this never changing. */
 export function sqlName(...parts: string[]): string {
   const name = parts.map((part) => toCase(part, 'snake')).join('_')
