@@ -17,7 +17,9 @@ const texts = ['text', 'varchar']
 function comparedAs(type: string, native: readonly string[], column: ColumnInfo): Codec {
   if (native.includes(column.type)) return { ...plainCodec, type }
   const through = sql.raw(column.type === 'money' ? 'numeric' : 'text')
-  const cast = (raw: Sql): Sql => sql`${raw}::${through}::${sql.raw(type)}`
+  // A plain cast would add "/32" to an address.
+  const shown = (raw: Sql): Sql => (column.type === 'inet' ? sql`abbrev(${raw})` : raw)
+  const cast = (raw: Sql): Sql => sql`${shown(raw)}::${through}::${sql.raw(type)}`
   return { ...plainCodec, type, comparable: cast, output: cast }
 }
 
@@ -59,7 +61,7 @@ function toNumber(raw: unknown): number | null {
 }
 
 export function valueCodec(value: ValueType, column: ColumnInfo, managed: boolean): Codec {
-  if (column.array) return nativeArray(value)
+  if (column.array) return nativeArray(value, column)
   if (value.list) return json
   switch (value.kind) {
     case 'string':
@@ -112,10 +114,11 @@ const binary: Codec = {
   encode: (value) => Buffer.from(value as string, 'base64'),
 }
 
-function nativeArray(type: ValueType): Codec {
+function nativeArray(type: ValueType, column: ColumnInfo): Codec {
   const { kind } = type
   // As JSON numbers, these would lose digits.
-  const asText = kind === 'bigint' || kind === 'decimal' || kind === 'string'
+  const asText =
+    kind === 'bigint' || kind === 'decimal' || (kind === 'string' && column.type !== 'inet')
   const encodeItem =
     kind === 'binary' ? binary.encode : ['json', 'object'].includes(kind) ? json.encode : String
   return {

@@ -11,10 +11,27 @@ function cast({ type }: Codec, parameter: Sql, suffix = ''): Sql {
   return type ? sql`${parameter}::${sql.raw(type + suffix)}` : parameter
 }
 
+const dayFirst = '^[0-9]{4}-[0-9]{1,2}-[0-9]{1,2}'
+const numeral = '^-?[0-9]+([.][0-9]+)?([eE][-+]?[0-9]+)?$'
+const whole = '^-?[0-9]{1,19}$'
+
+/** A member may have been stored as another type, and one failed cast fails the whole statement. */
+const castable: Partial<Record<ValueType['kind'], string>> = {
+  boolean: '^(true|false|0|1)$',
+  integer: whole,
+  bigint: whole,
+  float: numeral,
+  decimal: numeral,
+  date: dayFirst,
+  day: dayFirst,
+}
+
 function member(column: Sql, path: readonly Member[]): Term {
   const { value } = path.at(-1)!
   const location = sql.lit(`{${path.map(({ name }) => `"${name}"`).join()}}`)
-  const raw = sql`((${column}::jsonb #>> ${location}) COLLATE "C")`
+  const text = sql`((${column}::jsonb #>> ${location}) COLLATE "C")`
+  const pattern = value.list ? undefined : castable[value.kind]
+  const raw = pattern ? sql`(CASE WHEN ${text} ~ ${sql.lit(pattern)} THEN ${text} END)` : text
   const codec = valueCodec(value, textColumn, true)
   return { codec, comparable: codec.comparable(raw) }
 }
@@ -66,7 +83,9 @@ export function postgresDialect({ foldCollation }: { foldCollation?: string }): 
       if (!column?.array)
         return sql`${list}::jsonb @> ${value((each) => JSON.stringify([each]))}::jsonb`
       const codec = valueCodec({ ...item, list: false }, { ...column, array: false }, true)
-      return sql`${cast(codec, value(codec.operand))} = ANY(${cast(codec, list, '[]')})`
+      // An address reads without "/32" in the text of its array, and with it when cast alone.
+      const items = column.type === 'inet' ? sql`${list}::text` : list
+      return sql`${cast(codec, value(codec.operand))} = ANY(${cast(codec, items, '[]')})`
     },
   }
 }
