@@ -1,4 +1,4 @@
-import type { ApiError } from '../errors/api-error.js'
+import { ApiError } from '../errors/api-error.js'
 import { fieldPointer } from '../errors/field-pointer.js'
 import { repoint } from '../errors/pointer.js'
 import { Problems } from '../errors/problems.js'
@@ -51,6 +51,19 @@ export function wouldOrphan(key: Relationship, addressed: Relationship): ApiErro
   return refusal('would-orphan', detail, { pointer: fieldPointer(addressed) })
 }
 
+export function inUse(key: Relationship, target: ResourceType): ApiError {
+  const by = key.owner.internal ? 'other records' : `"${key.wireName}" of a "${key.owner.wireName}"`
+  const detail = `A "${target.wireName}" to be deleted is still named by ${by}. Delete or relink that first.`
+  return refusal('in-use', detail)
+}
+
+/** Whether a mapped table refused a null for a key that is not declared `required`. */
+export function refusedNull(fault: unknown, key: Relationship): boolean {
+  if (key.owner.table.managed || !(fault instanceof ApiError)) return false
+  const pointer = fieldPointer(key)
+  return fault.status === 422 && fault.errors.some(({ source }) => source?.pointer === pointer)
+}
+
 export function heldByHidden(addressed: Relationship): ApiError {
   const detail = `"${addressed.wireName}" is one-to-one, and the link is taken.`
   return refusal('duplicate', detail, { pointer: fieldPointer(addressed) })
@@ -67,6 +80,7 @@ export async function setKey(
   try {
     await changeRecords(write, key.owner, ids, new Map([[key, to]]))
   } catch (fault) {
+    if (addressed && !to && refusedNull(fault, key)) throw wouldOrphan(key, addressed)
     throw addressed ? repoint(fault, (at) => at && fieldPointer(addressed)) : fault
   }
 }

@@ -1,9 +1,8 @@
-import { refusal } from '../errors/refusal.js'
 import { always, and, idIn, never, some } from '../query/condition.js'
 import type { Edge, ResourceType } from '../schema/model.js'
 import type { Row, SelectPlan } from '../stores/store.js'
 import { Checks, passes } from './checks.js'
-import { setKey } from './holders.js'
+import { inUse, refusedNull, setKey } from './holders.js'
 import { hasHooks, runAfterHooks, runHook, type HookEvent } from './hooks.js'
 import { tellFarEnd } from './links.js'
 import { hasId, notFound } from './read.js'
@@ -106,12 +105,10 @@ async function release(
   })
   const staying = rows.map(({ id }) => id).filter((id) => !going?.has(id))
   if (staying.length === 0) return
-  if (!restricts) return setKey(write, key, staying, null)
-  const by = key.owner.internal ? 'other records' : `"${key.wireName}" of a "${key.owner.wireName}"`
-  throw refusal(
-    'in-use',
-    `A "${target.wireName}" to be deleted is still named by ${by}. Delete or relink that first.`,
-  )
+  if (restricts) throw inUse(key, target)
+  await setKey(write, key, staying, null).catch((fault: unknown) => {
+    throw refusedNull(fault, key) ? inUse(key, target) : fault
+  })
 }
 
 async function tellLinked(write: Write, edge: Edge, doomed: Doomed): Promise<void> {
