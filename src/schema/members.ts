@@ -12,7 +12,13 @@ import { indexFieldSpellings, isMemberName, type Names } from './naming.js'
 import { formatNames } from './values/constraints.js'
 import { withScale } from './values/decimal.js'
 import { readValue } from './values/read-value.js'
-import { isScalar, scalars, type Scalar } from './values/scalars.js'
+import {
+  compareScalars,
+  isScalar,
+  scalars,
+  type Scalar,
+  type ScalarKind,
+} from './values/scalars.js'
 
 const kinds = [...Object.keys(scalars), 'object', 'json'] as ValueKind[]
 const ordered: ValueKind[] = ['integer', 'float', 'bigint', 'decimal', 'date', 'day']
@@ -139,9 +145,12 @@ function compileConstraints(
     throw mistake(place, `unknown format "${format}".${hint(format, formatNames)}`)
   }
   if (pattern) checkPattern(place, pattern)
-  const canonical = (option: string, given: unknown): Scalar => {
+  if (options.enum?.some((choice) => choice === null)) {
+    throw mistake(place, 'leave null out of "enum". Whatever is not required may be null.')
+  }
+  const canonical = (subject: string, given: unknown): Scalar => {
     const value = scalars[kind].read(given)
-    if (value === undefined) throw mistake(place, `"${option}" must be ${scalars[kind].expected}.`)
+    if (value === undefined) throw mistake(place, `${subject} must be ${scalars[kind].expected}.`)
     return scale ? withScale(String(value), scale) : value
   }
   const all = {
@@ -149,11 +158,20 @@ function compileConstraints(
     pattern,
     minLength,
     maxLength,
-    enum: options.enum?.map((choice) => canonical('enum', choice)),
-    minimum: minimum === undefined ? undefined : canonical('minimum', minimum),
-    maximum: maximum === undefined ? undefined : canonical('maximum', maximum),
+    enum: options.enum?.map((choice) => canonical('each value of "enum"', choice)),
+    minimum: minimum === undefined ? undefined : canonical('"minimum"', minimum),
+    maximum: maximum === undefined ? undefined : canonical('"maximum"', maximum),
   }
+  checkBounds(place, kind, all as Constraints)
   return Object.fromEntries(Object.entries(all).filter(([, value]) => value !== undefined))
+}
+
+function checkBounds(place: string, kind: ScalarKind, bounds: Constraints): void {
+  const { minimum, maximum, minLength = 0, maxLength = Infinity } = bounds
+  if (minLength > maxLength) throw mistake(place, '"minLength" is above "maxLength".')
+  if (minimum === undefined || maximum === undefined) return
+  if (compareScalars(kind, minimum, maximum) <= 0) return
+  throw mistake(place, '"minimum" is above "maximum".')
 }
 
 function checkPattern(place: string, pattern: string): void {
