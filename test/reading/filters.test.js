@@ -104,6 +104,8 @@ describe.each(stores)('filters on %s', (store) => {
   test.each([
     ['filter[titel]=x', 'filter[titel]', 'Did you mean "title"?'],
     ['filter[title][contain]=x', 'filter[title][contain]', 'Did you mean "contains"?'],
+    ['filter[viewCount.gte]=1', 'filter[viewCount.gte]', 'write [gte] in brackets'],
+    ['filter[title][eq][x]=1', 'filter[title][eq][x]', 'write [eq] in brackets'],
     ['filter[viewCount]=many', 'filter[viewCount]', 'must be an integer'],
     ['filter[viewCount]=null', 'filter[viewCount]', '[null]=true'],
     ['filter[viewCount][contains]=1', 'filter[viewCount][contains]', 'has no operator'],
