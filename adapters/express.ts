@@ -2,7 +2,7 @@ import type { IncomingMessage, ServerResponse } from 'node:http'
 import type { ApiError, Route } from '../src/index.js'
 import { toNode } from './node.js'
 import { localPath, send } from './shared/node-http.js'
-import { bodyTooLarge, errorResponse, invalidJson } from './shared/refusals.js'
+import { bodyTooLarge, errorResponse, invalidJson, unreadableBody } from './shared/refusals.js'
 import { toReply } from './shared/reply.js'
 import { createRouter } from './shared/router.js'
 
@@ -37,5 +37,7 @@ function fromBodyParser(error: unknown): ApiError | undefined {
   const { type, message, limit } = error as { type?: string; message: string; limit: number }
   if (type === 'entity.parse.failed') return invalidJson(message)
   if (type === 'entity.too.large') return bodyTooLarge(limit, 'body-parser')
+  if (type === 'charset.unsupported') return unreadableBody('Content-Type')
+  if (type === 'encoding.unsupported') return unreadableBody('Content-Encoding')
   return undefined
 }

@@ -26,6 +26,12 @@ export function invalidJson(reason: string): ApiError {
   return new ApiError(problem(400, 'invalid-json', 'Invalid JSON', detail))
 }
 
+export function unreadableBody(header: 'Content-Type' | 'Content-Encoding'): ApiError {
+  const detail = 'Send the body as JSON in UTF-8, uncompressed.'
+  const error = problem(415, 'unsupported-media-type', 'Unsupported media type', detail)
+  return new ApiError({ ...error, source: { header } })
+}
+
 export function bodyCutShort(): ApiError {
   return invalidJson('the connection closed before all of it had arrived.')
 }

@@ -53,6 +53,15 @@ describe.each([
     await http.post('/other', '{"a":').expect(599)
   })
 
+  test.each([
+    ['Content-Type', 'application/json; charset=latin1'],
+    ['Content-Encoding', 'compress'],
+  ])("words the parser's refusal of a %s as a JSON:API error", async (header, value) => {
+    const http = await behind(express.json({ type: '*/*' }))
+    const { body } = await http.post('/tags', '{}').set(header, value).expect(415)
+    expect(body.errors).toMatchObject([{ code: 'unsupported-media-type', source: { header } }])
+  })
+
   test("never lets a parser's error carry a request past the host's guard", async () => {
     const handler = vi.fn()
     const guard = (request, response) => response.sendStatus(401)
