@@ -55,9 +55,8 @@ function compileAttribute(
   if ((options.unique || options.index) && (member.value.list || !isScalar(member.value.kind))) {
     throw mistake(place, 'lists, objects and JSON cannot be unique or indexed.')
   }
-  return {
-    ...member,
-    kind: 'attribute',
+  return Object.assign(member, {
+    kind: 'attribute' as const,
     owner,
     column: options.column ?? (owner.table.managed ? columnName(name) : name),
     unique: options.unique ?? false,
@@ -67,5 +66,5 @@ function compileAttribute(
     compute: options.compute,
     access: options.access,
     renamedFrom: options.renamedFrom,
-  }
+  })
 }

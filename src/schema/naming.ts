@@ -37,7 +37,8 @@ export function namesFor(naming: Naming = {}): Names {
 }
 
 export function toCase(name: string, style: Case | undefined): string {
-  if (!style) return name
+  // Most names are one word, and large models have thousands of them.
+  if (!style || /^[a-z\d]*$/.test(name)) return name
   const words = name
     .replace(/([\p{Ll}\d])(\p{Lu})/gu, '$1 $2')
     .replace(/(\p{Lu})(\p{Lu}\p{Ll})/gu, '$1 $2')

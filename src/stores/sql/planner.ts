@@ -1,3 +1,4 @@
+import { crc32 } from 'node:zlib'
 import { LRUCache } from 'lru-cache'
 import type { CountPlan, SelectPlan } from '../store.js'
 import { Builder, type Compiled } from './builder.js'
@@ -24,6 +25,8 @@ export class Planner {
     sizeCalculation: (compiled) => compiled.statement.sql.length,
   })
 
+  private readonly seen = new Uint32Array(4096)
+
   constructor(dialect: Dialect, catalog: Catalog) {
     this.layout = new Layout(dialect, catalog)
   }
@@ -46,7 +49,23 @@ export class Planner {
     compile: (builder: Builder) => C,
   ): Planned<C> {
     let compiled = this.cache.get(key) as C | undefined
-    if (!compiled) this.cache.set(key, (compiled = compile(new Builder(this.layout, slots))))
+    if (compiled) return { compiled, slots }
+    compiled = compile(new Builder(this.layout, slots))
+    if (this.admits(key)) this.cache.set(key, compiled)
+    else Object.assign(compiled.statement, { unprepared: true })
     return { compiled, slots }
+  }
+
+  /**
+   * Once it is half full, the cache takes a shape only when it comes again. One that never does would push out those
+   * in use, and would hold the database's memory until the next full garbage collection.
+   */
+  private admits(key: string): boolean {
+    const { size, calculatedSize } = this.cache
+    if (size < maxStatements / 2 && calculatedSize < maxCharacters / 2) return true
+    const digest = crc32(key)
+    const known = this.seen[digest % this.seen.length] === digest
+    this.seen[digest % this.seen.length] = digest
+    return known
   }
 }

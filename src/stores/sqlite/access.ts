@@ -72,13 +72,14 @@ function share(database: Sqlite.Database, { busyTimeout = defaultTimeout }: Sqli
 
 async function connectToFile(path: string, options: SqliteOptions): Promise<Access> {
   const { readOnly = false, busyTimeout = defaultTimeout, synchronous = 'full' } = options
-  const opened: Sqlite.Database[] = []
+  const opened: Handle[] = []
   const openHandle = (readonly: boolean): Handle => {
-    opened.push(open(path, readonly))
-    return new Handle(opened.at(-1)!, busyTimeout)
+    const reopen = readonly ? () => open(path, true) : undefined
+    opened.push(new Handle(open(path, readonly), busyTimeout, reopen))
+    return opened.at(-1)!
   }
   // The writer goes last, since only it can fold the log back into the file.
-  const close = (): void => opened.toReversed().forEach((database) => database.close())
+  const close = (): void => opened.toReversed().forEach(({ database }) => database.close())
   try {
     const writer = openHandle(readOnly)
     await whileBusy(busyTimeout, () => configure(path, writer.database, synchronous))

@@ -5,6 +5,7 @@ import { fold } from './dialect.js'
 import { isBusy, translate } from './faults.js'
 
 const noRows: unknown[][] = []
+const maxDiscarded = 250
 
 /** Tries again while another process has the database, with the event loop free in between. */
 export async function whileBusy<T>(timeout: number, attempt: () => T): Promise<T> {
@@ -21,13 +22,16 @@ export async function whileBusy<T>(timeout: number, attempt: () => T): Promise<T
 
 /** One open database, and the statements that have been prepared on it. */
 export class Handle implements Connection {
-  private readonly prepared = new WeakMap<Statement, Sqlite.Statement>()
+  private prepared = new WeakMap<Statement, Sqlite.Statement>()
+  private discarded = 0
 
   constructor(
-    readonly database: Sqlite.Database,
+    public database: Sqlite.Database,
     private readonly busyTimeout: number,
+    /** Opens another connection like this one, where one is as good as another. */
+    private readonly reopen?: () => Sqlite.Database,
   ) {
-    database.function('jsonapi_fold', { deterministic: true, safeIntegers: true }, fold)
+    addFunctions(database)
   }
 
   query(statement: Statement, parameters: readonly unknown[]): Promise<unknown[][]> {
@@ -40,6 +44,7 @@ export class Handle implements Connection {
   }
 
   run(statement: Statement, parameters: readonly unknown[]): unknown[][] {
+    if (this.discarded > maxDiscarded) this.renew()
     const prepared = this.prepared.get(statement) ?? this.prepare(statement)
     if (prepared.reader) return prepared.all(parameters) as unknown[][]
     prepared.run(parameters)
@@ -49,7 +54,23 @@ export class Handle implements Connection {
   private prepare(statement: Statement): Sqlite.Statement {
     const prepared = this.database.prepare(statement.sql).safeIntegers(false)
     if (prepared.reader) prepared.raw(true)
-    this.prepared.set(statement, prepared)
+    if (statement.unprepared) this.discarded++
+    else this.prepared.set(statement, prepared)
     return prepared
   }
+
+  /** The driver frees statements at a full garbage collection, which their size does not hasten. */
+  private renew(): void {
+    if (!this.reopen || this.database.inTransaction) return
+    const fresh = this.reopen()
+    addFunctions(fresh)
+    this.database.close()
+    this.database = fresh
+    this.prepared = new WeakMap()
+    this.discarded = 0
+  }
+}
+
+function addFunctions(database: Sqlite.Database): void {
+  database.function('jsonapi_fold', { deterministic: true, safeIntegers: true }, fold)
 }
