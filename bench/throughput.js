@@ -10,6 +10,7 @@ import { median } from './report.js'
 import { workloads } from './workloads.js'
 
 const mediaType = 'application/vnd.api+json'
+const warmUpSeconds = 4
 
 function requestFor({ origin, name, authorization }, workload) {
   const { path, body } = workload[name] ?? workload
@@ -80,7 +81,7 @@ function checkRules(text) {
 /** The servers take turns in each round, so a ratio compares runs that are seconds apart. */
 async function race(servers, workload, { rounds, seconds, folder }) {
   const rates = new Map(servers.map(({ name }) => [name, []]))
-  for (const server of servers) await load(requestFor(server, workload), seconds, folder)
+  for (const server of servers) await load(requestFor(server, workload), warmUpSeconds, folder)
   for (let round = 0; round < rounds; round++) {
     for (const server of round % 2 ? servers.toReversed() : servers) {
       rates.get(server.name).push(await load(requestFor(server, workload), seconds, folder))
