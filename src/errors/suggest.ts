@@ -7,7 +7,8 @@ export function didYouMean(given: string, candidates: Iterable<string>): string 
   let least = Math.max(2, Math.floor(given.length / 2)) + 1
   for (const candidate of candidates) {
     const steps = distance(given.toLowerCase(), candidate.toLowerCase())
-    if (steps < least) [nearest, least] = [candidate, steps]
+    const alike = steps < Math.max(given.length, candidate.length)
+    if (alike && steps < least) [nearest, least] = [candidate, steps]
   }
   return nearest === undefined ? '' : ` Did you mean "${nearest}"?`
 }

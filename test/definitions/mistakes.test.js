@@ -82,3 +82,9 @@ describe('a mistake in the options throws at once', () => {
     expect(() => jsonapi(post(), options)).toThrow(message)
   })
 })
+
+test('a short name that has nothing in common is not suggested', () => {
+  const datatypes = post({ attributes: { pw: 'string' }, indexes: [{ fields: ['zz'] }] })
+  expect(() => jsonapi(datatypes)).toThrow('"zz"')
+  expect(() => jsonapi(datatypes)).not.toThrow('Did you mean')
+})
