@@ -44,7 +44,7 @@ export function sqliteChoices(sql: string): Map<string, string[]> {
     if (each.toUpperCase() !== 'CHECK') return
     const [open, column = '', operator = '', openList] = tokens.slice(at + 1, at + 5)
     const end = tokens.indexOf(')', at)
-    if (`${open}${operator.toUpperCase()}${openList}${tokens[end + 1]}` !== '(IN())') return
+    if (`${open}${operator.toUpperCase()}${openList}${tokens[end + 1]}` !== '(IN()') return
     const list = listOf(tokens.slice(at + 5, end))
     if (list) choices.set(unquote(column).toLowerCase(), list)
   })
