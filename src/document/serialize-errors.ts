@@ -3,6 +3,10 @@ import { isPlainObject } from '../plain-object.js'
 
 const internal: ErrorInit = { status: 500, code: 'internal-error', title: 'Internal server error' }
 
+const textNames = ['id', 'status', 'code', 'title', 'detail']
+const objectNames = ['source', 'links', 'meta']
+const memberNames = [...textNames, ...objectNames]
+
 /**
  * Makes an error document of anything: an `ApiError`, error objects, a message, or a list of
  * these. An unexpected `Error` becomes a 500 that reveals nothing.
@@ -31,7 +35,10 @@ function toInit(thing: unknown): ErrorInit {
   if (thing instanceof Error) return fromError(thing)
   if (!isPlainObject(thing)) return internal
   const init = errorMembers(thing)
-  return (init.status ?? init.title ?? init.detail) === undefined ? internal : init
+  if (init.status !== undefined) return init
+  // A database's error has a `code` and a `detail` too, and is plain once it has been copied.
+  const foreign = Object.keys(thing).some((name) => !memberNames.includes(name))
+  return foreign || (init.title ?? init.detail) === undefined ? internal : init
 }
 
 /** Only `http-errors` and Boom say which messages are meant for the caller. */
@@ -46,10 +53,10 @@ function fromError(error: Error): ErrorInit {
 
 /** The members that JSON:API gives an error object, where they are of the right type. */
 export function errorMembers(given: Record<string, unknown>): ErrorInit {
-  const texts = ['id', 'status', 'code', 'title', 'detail']
+  const texts = textNames
     .filter((name) => ['string', 'number'].includes(typeof given[name]))
     .map((name) => [name, String(given[name])])
-  const objects = ['source', 'links', 'meta']
+  const objects = objectNames
     .filter((name) => isPlainObject(given[name]))
     .map((name) => [name, given[name]])
   return Object.fromEntries([...texts, ...objects])

@@ -120,6 +120,7 @@ describe('serializeErrors', () => {
     Object.assign(new Error('duplicate key'), { status: 409, detail: 'Key (email)=(a@b.c)' }),
     new AggregateError([new Error('ECONNREFUSED')]),
     { message: 'password=hunter2' },
+    { severity: 'ERROR', code: '23505', detail: 'Key (email)=(a@b.c) already exists.' },
     undefined,
     null,
     7,
