@@ -3,7 +3,13 @@ import { joinId } from '../schema/ids.js'
 import type { Attribute, Relationship, ResourceType } from '../schema/model.js'
 import type { Json } from './components.js'
 import { exampleUuid, membersExample } from './example-values.js'
-import { mustBeGiven, writableAttributes, writableRelationships, type Scope } from './scope.js'
+import {
+  mustBeGiven,
+  needsId,
+  writableAttributes,
+  writableRelationships,
+  type Scope,
+} from './scope.js'
 
 /** The same in paths and bodies, so that an example of an update agrees with its URL. */
 export function exampleId({ key }: ResourceType): string {
@@ -24,7 +30,7 @@ export function newResourceExample(scope: Scope, type: ResourceType): Json {
     .map((relationship) => [relationship.wireName, linkageExample(relationship)])
   return {
     type: type.wireName,
-    ...(type.key.madeBy === 'client' && { id: unusedId(type) }),
+    ...(needsId(scope, type) && { id: unusedId(type) }),
     ...(Object.keys(attributes).length > 0 && { attributes }),
     ...(links.length > 0 && { relationships: Object.fromEntries(links) }),
   }
@@ -45,6 +51,7 @@ export function linkageExample({ edges, many }: Relationship): Json {
 /** Whether any caller can send the same value any number of times. */
 function isSafe({ exposure }: Scope, attribute: Attribute): boolean {
   const { unique, access, owner } = attribute
+  if (isPartOfId(attribute)) return false
   if (unique || access !== undefined || exposure.mayBeHidden(attribute)) return false
   return !owner.indexes.some((index) => index.unique && index.fields.includes(attribute))
 }

@@ -1,3 +1,4 @@
+import { columnsOf } from '../schema/collisions.js'
 import type { Attribute, Field, Relationship, ResourceType } from '../schema/model.js'
 import { Components, Identifiers } from './components.js'
 import type { OpenApiSource } from './source.js'
@@ -41,6 +42,13 @@ export function isWritable({ exposure }: Scope, field: Field): boolean {
 /** Whether a new record cannot do without a value. */
 export function mustBeGiven(field: Pick<Field, 'required' | 'default'>): boolean {
   return field.required && field.default === undefined
+}
+
+/** Whether a new record must bring an `id`: not where its required fields make up all of it. */
+export function needsId(scope: Scope, type: ResourceType): boolean {
+  const fields = [...writableAttributes(scope, type), ...writableRelationships(scope, type)]
+  const given = fields.filter(mustBeGiven).flatMap(columnsOf)
+  return type.key.madeBy === 'client' && !type.key.columns.every((each) => given.includes(each))
 }
 
 export function targetsOf(relationship: Relationship): ResourceType[] {

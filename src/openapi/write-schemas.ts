@@ -3,23 +3,28 @@ import { memberSchema } from '../schema/values/json-schema.js'
 import type { Json, Reference } from './components.js'
 import { described, withMarkdown } from './markdown.js'
 import { linkageSchema } from './resource-schemas.js'
-import { mustBeGiven, writableAttributes, writableRelationships, type Scope } from './scope.js'
+import {
+  mustBeGiven,
+  needsId,
+  writableAttributes,
+  writableRelationships,
+  type Scope,
+} from './scope.js'
 import { exactly, object, objectOf, text } from './shapes.js'
 
 export function createDocument(scope: Scope, type: ResourceType): Reference {
   return scope.components.of(type, 'schemas', 'CreateRequest', () => {
     const attributes = writableAttributes(scope, type)
     const relationships = writableRelationships(scope, type)
-    const needsId = type.key.madeBy === 'client'
     const properties = {
       type: exactly(type.wireName),
-      id: (needsId || type.clientIds) && text,
+      id: (type.key.madeBy === 'client' || type.clientIds) && text,
       lid: text,
       attributes: objectOf(attributes, attributeSchema, mustBeGiven),
       relationships: objectOf(relationships, (each) => linkageRequest(scope, each), mustBeGiven),
     }
     const required = ['type']
-    if (needsId) required.push('id')
+    if (needsId(scope, type)) required.push('id')
     if (attributes.some(mustBeGiven)) required.push('attributes')
     if (relationships.some(mustBeGiven)) required.push('relationships')
     return object({ data: object(properties, required) }, ['data'])

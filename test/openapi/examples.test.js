@@ -1,6 +1,8 @@
+import { join } from 'node:path'
+import Database from 'better-sqlite3'
 import { sqlite } from 'jsonapi-routes/sqlite'
 import { describe, expect, test } from 'vitest'
-import { chinookSqlite, hasSharedData, serve, sharedJson } from '../support/index.js'
+import { chinookSqlite, hasSharedData, serve, sharedJson, tempDir } from '../support/index.js'
 import { endpoints, serveBlog } from './blog.js'
 import { sendExample, Spec } from './spec.js'
 
@@ -42,6 +44,23 @@ describe('the example of each write fits its schema, succeeds, and is answered a
     )
     expect(chosen).toHaveLength(21)
     for (const operation of chosen) await expectAccepted(spec, http, operation)
+  })
+
+  test('where attributes make up the id', async () => {
+    const path = join(tempDir(), 'rates.db')
+    const table = 'CREATE TABLE rates (year INT, code TEXT, note TEXT, PRIMARY KEY (year, code))'
+    new Database(path).exec(`${table}; INSERT INTO rates VALUES (1, '1', NULL)`).close()
+    const attributes = {
+      year: { type: 'integer', required: true },
+      code: { required: true },
+      note: 'string',
+    }
+    const key = { column: ['year', 'code'], type: ['integer', 'string'] }
+    const rate = { id: 'rate', table: 'rates', key, attributes }
+    const http = await serve([rate], { store: sqlite(path) })
+    const spec = new Spec(http.api.openapi())
+    expect(writes(spec).length).toBeGreaterThan(2)
+    for (const operation of writes(spec)) await expectAccepted(spec, http, operation)
   })
 
   test('with constraints on every value', async () => {
