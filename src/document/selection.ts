@@ -17,12 +17,17 @@ export function findType(types: Types, id: string): TypeOutline {
   throw new TypeError(`There is no datatype "${id}".`)
 }
 
+function checkList(option: string, list: unknown): void {
+  if (list && !Array.isArray(list)) throw new TypeError(`"${option}" must be an array of names.`)
+}
+
 export function includeTree(
   types: Types,
   root: TypeOutline,
   paths: readonly string[] | boolean,
 ): IncludeTree {
   if (paths === true) return everything
+  checkList('include', paths)
   const tree: Branches = new Map()
   for (const path of paths || []) {
     let [node, owners] = [tree, [root]]
@@ -47,6 +52,7 @@ export function fieldsets(
   const sets = new Map<TypeOutline, Set<string>>()
   for (const [id, names] of Object.entries(fields)) {
     const type = findType(types, id)
+    checkList(`fields.${id}`, names)
     const declared = names?.map((name) => {
       const field = type.fields.get(name)
       if (field) return field.name

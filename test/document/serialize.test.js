@@ -89,6 +89,8 @@ describe('serialize', () => {
     ['person', undefined, {}, 'must be an object'],
     ['person', {}, { include: ['posts.author'] }, 'no relationship "author"'],
     ['person', {}, { fields: { person: ['age'] } }, 'no field "age"'],
+    ['person', {}, { include: 'posts' }, '"include" must be an array'],
+    ['person', {}, { fields: { person: 'age' } }, '"fields.person" must be an array'],
     ['person', { posts: 1 }, {}, '"person.posts" must be an array'],
     ['person', { manager: [1] }, {}, '"person.manager" must not be an array'],
     ['person', { manager: {} }, {}, 'needs an "id"'],
