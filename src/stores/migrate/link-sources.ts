@@ -20,15 +20,15 @@ export async function matchLinks(draft: Draft): Promise<Move[]> {
     if (found.length > 0) sources.set(bond, await choose(draft, bond, found))
     seen.push(...found)
   }
-  // When two ends stop being inverses, one keeps the links and the other gets a copy.
-  const pairedFirst = [...sources].sort(([a], [b]) => +!a.edge.inverse - +!b.edge.inverse)
+  await checkNewInverses(draft, sources)
   const kept = new Set<object>()
   const moves: Move[] = []
-  for (const [bond, source] of pairedFirst) {
+  for (const [bond, source] of sources) {
+    // When two ends stop being inverses, one keeps the links and the other gets a copy.
     if (!fits(draft, bond, source) || kept.has(holders(source)[0]!)) moves.push({ bond, source })
     else for (const holder of keep(draft, bond, source)) kept.add(holder)
   }
-  for (const move of moves) await checkMove(draft, move, kept.has(holders(move.source)[0]!))
+  for (const move of moves) await checkMove(draft, move)
   for (const holder of seen.flatMap(holders)) if (!kept.has(holder)) draft.superseded.add(holder)
   return moves
 }
@@ -56,13 +56,17 @@ function sourcesOf(draft: Draft, bond: Bond, known: Map<string, Link>): Pairs[] 
   const own = known.get(endKey(endOf(draft, relationship, target)))
   const other = inverse && known.get(endKey(endOf(draft, inverse, relationship.owner)))
   const found: Pairs[] = own ? [own] : []
-  const same = other && (other === own ? own.mirrored : other.theirs[0] === own?.ours[0])
-  if (other && !(same && (other === own || other.ours[0] === own?.theirs[0]))) {
+  if (other && !(own && isReverse(own, other))) {
     found.push({ table: other.table, ours: other.theirs, theirs: other.ours })
   }
   const kinds = ({ ours, theirs }: Bond | Pairs): string =>
     [...ours, ...theirs].map((column) => column.kind).join()
   return found.filter((pairs) => kinds(pairs) === kinds(bond))
+}
+
+function isReverse(own: Link, other: Link): boolean {
+  if (own === other) return Boolean(own.mirrored)
+  return own.ours[0] === other.theirs[0] && own.theirs[0] === other.ours[0]
 }
 
 async function choose(draft: Draft, bond: Bond, found: Pairs[]): Promise<Pairs> {
@@ -93,18 +97,24 @@ function keep(draft: Draft, bond: Bond, source: Pairs): object[] {
   return holders(source)
 }
 
-async function checkMove(
-  { probes }: Draft,
-  { bond, source }: Move,
-  shared: boolean,
-): Promise<void> {
-  const { relationship, target, inverse } = bond.edge
-  if (shared && inverse && (await probes.hasLinks(source))) {
+/** An end that leaves its inverse for another would hand that one links that it never had. */
+async function checkNewInverses({ probes }: Draft, sources: Map<Bond, Pairs>): Promise<void> {
+  const users = new Map<object, number>()
+  const holderOf = (source: Pairs): object => holders(source)[0]!
+  for (const holder of [...sources.values()].map(holderOf))
+    users.set(holder, (users.get(holder) ?? 0) + 1)
+  for (const [bond, source] of sources) {
+    const { relationship, target, inverse } = bond.edge
+    if (!inverse || users.get(holderOf(source)) === 1 || !(await probes.hasLinks(source))) continue
     throw refuse(
       relationship,
       `it or its inverse "${target.id}.${inverse.name}" holds the links of another inverse. Give that end a new name, so that it starts empty.`,
     )
   }
+}
+
+async function checkMove({ probes }: Draft, { bond, source }: Move): Promise<void> {
+  const { relationship } = bond.edge
   if (bond.table.type && (await probes.repeats(source.table, source.ours, source.theirs))) {
     throw refuse(
       relationship,

@@ -169,7 +169,7 @@ function farEnd(
   const { from, to } = builder.layout.join(edge)
   const links = builder.from(edge.table, alias)
   const id = place(alias, to)
-  const linksSuffice = asksOnlyOfId(where) && edge.table.managed
+  const linksSuffice = asksOnlyOfId(where) && edge.table.managed && edge.target.table.managed
   return {
     from: linksSuffice ? links : sql`${links} JOIN ${table} ON ${equal(id, target.id)}`,
     where: conditionSql(builder, where, { ...target, id }, reach),

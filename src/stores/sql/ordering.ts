@@ -98,7 +98,8 @@ export function rangesPast(
     rest.length > 0 ? [{ where: allOf([tie, inAny(rest)]), fixed: true }] : []
   const isNull = sql`${comparable} IS NULL`
   if (bound.position[at] === null) {
-    return [...tied(isNull), ...(descending ? [{ where: sql`${comparable} IS NOT NULL` }] : [])]
+    const present = codec.present?.(comparable) ?? sql`${comparable} IS NOT NULL`
+    return [...tied(isNull), ...(descending ? [{ where: present }] : [])]
   }
   const convert = key.ownId ? codec.operand : codec.fromPosition
   const value = builder.dialect.typed(

@@ -85,7 +85,10 @@ function throughJoin(
     // Nothing says that a mapped table holds each link once.
     const columns = sql.join([...parent, ...source.id].map(({ column }) => column))
     links = sql`(SELECT DISTINCT ${columns} FROM ${links} WHERE ${amongParents(builder, plan, parent)}) AS ${sql.id(alias)}`
-  } else if (needsOnlyIds(plan)) return { source, from: links, parent, joined: true }
+  } else if (plan.type.table.managed && needsOnlyIds(plan)) {
+    // Only a foreign key makes sure that each link has its record.
+    return { source, from: links, parent, joined: true }
+  }
   const table = builder.from(plan.type.table, target.alias)
   const both = sql`${links} JOIN ${table} ON ${equal(target.id, source.id)}`
   return { source, from: both, parent, joined: true, joinedId: target.id }

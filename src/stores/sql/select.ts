@@ -10,6 +10,7 @@ import {
   rangesPast,
   reversed,
   type OrderKey,
+  type Range,
 } from './ordering.js'
 import { project, Projection } from './projection.js'
 import { scopeOf, type Scope } from './scope.js'
@@ -30,9 +31,10 @@ export function compileSelect(builder: Builder, plan: SelectPlan): CompiledSelec
   const projection = new Projection()
   const read = project(builder, projection, plan, whole, keys)
   const scope = bounded(builder, plan, whole, keys)
+  const order = orderWithin(builder, scope, keys)
   const select =
     plan.perParent === undefined
-      ? sql`SELECT ${sql.join(projection.columns)} FROM ${rowsOf(scope)}${orderBy(plan, scope, keys)}`
+      ? sql`SELECT ${sql.join(projection.columns)} FROM ${rowsOf(scope)}${orderBy(plan, scope, order)}`
       : firstOfEachParent(plan.perParent, projection, scope, keys)
   const lock = plan.lock ? builder.dialect.lock(plan.lock, sql.id(scope.source.alias)) : nothing
   return { ...builder.compile(sql`${select}${window(builder, plan)}${lock}`), read }
@@ -49,6 +51,14 @@ function orderBy(plan: SelectPlan, scope: Scope, keys: readonly OrderKey[]): Sql
   return sql` ORDER BY ${sql.join([...byParent, ...keys.map(orderSql)])}`
 }
 
+function orderWithin(
+  { dialect }: Builder,
+  { fixed }: Pick<Range, 'fixed'>,
+  keys: readonly OrderKey[],
+): readonly OrderKey[] {
+  return fixed && !dialect.ordersByFixedKeys ? keys.slice(1) : keys
+}
+
 // The limit is written out: both databases plan better when they know it.
 function window(builder: Builder, plan: SelectPlan): Sql {
   if (plan.limit === undefined && !plan.offset) return nothing
@@ -63,7 +73,7 @@ function bounded(
   plan: SelectPlan,
   scope: Scope,
   keys: readonly OrderKey[],
-): Scope {
+): Scope & Pick<Range, 'fixed'> {
   const where = [...scope.where]
   if (plan.before) {
     const before = builder.bindTo(plan, (each) => each.before!)
@@ -78,12 +88,16 @@ function bounded(
     if (same.length === keys.length) where.push(inAny(rangesPast(builder, same, plan.after, after)))
   }
   if (ranges.length < 2 || !canSeek(plan, scope)) {
-    return { ...scope, where: [...where, inAny(ranges)] }
+    return {
+      ...scope,
+      where: [...where, inAny(ranges)],
+      fixed: ranges.length === 1 && ranges[0]!.fixed,
+    }
   }
   const alias = sql.id(scope.source.alias)
   const pages = ranges.map((range) => {
     const rows = rowsOf({ from: scope.from, where: [...where, range.where] })
-    const order = range.fixed && !builder.dialect.ordersByFixedKeys ? keys.slice(1) : keys
+    const order = orderWithin(builder, range, keys)
     return sql`SELECT * FROM (SELECT * FROM ${rows}${orderBy(plan, scope, order)}${window(builder, plan)}) AS page`
   })
   return { ...scope, from: sql`(${sql.join(pages, sql` UNION ALL `)}) AS ${alias}`, where: [] }

@@ -141,8 +141,11 @@ export class SqlSession implements Writer {
     try {
       result = await work()
     } catch (fault) {
-      await this.connection.query(rollBack, [])
-      await this.connection.query(release, [])
+      // If these fail, the transaction is lost and cannot commit. The first fault says why.
+      await this.connection
+        .query(rollBack, [])
+        .then(() => this.connection.query(release, []))
+        .catch(() => {})
       throw fault
     }
     await this.connection.query(release, [])

@@ -15,6 +15,10 @@ export function busy(cause?: unknown): Error {
   return unavailable('The database is busy. Try again.', cause)
 }
 
+export function undone(): Error {
+  return refusal('conflict', 'The database refused a part of the write, and undid all of it.')
+}
+
 export function readOnly(): Error {
   return refusal('read-only', 'The database does not take this write: it is read-only.')
 }

@@ -1,4 +1,5 @@
-import type { Connection, Statement } from '../sql/connection.js'
+import { Violation, type Connection, type Statement } from '../sql/connection.js'
+import { undone } from './faults.js'
 import type { Handle } from './handle.js'
 import type { Lender } from './lender.js'
 
@@ -49,7 +50,9 @@ class Transaction implements Connection {
 
   // SQLite answers some faults by rolling back, after which each statement would commit by itself.
   private readonly notice = (fault: unknown): never => {
-    if (!this.handle.database.inTransaction) this.over ??= () => fault
+    if (!this.handle.database.inTransaction) {
+      this.over ??= () => (fault instanceof Violation ? undone() : fault)
+    }
     throw fault
   }
 }

@@ -1,0 +1,50 @@
+import { readFileSync } from 'node:fs'
+import { describe, expect, test } from 'vitest'
+import { stores } from '../support/index.js'
+import { emptyDatabase, linksOf } from './database.js'
+
+// These files stand for databases that are in use. Never make them anew to get a test to pass.
+const frozen = (name) => readFileSync(new URL(`format-1/${name}`, import.meta.url), 'utf8')
+const datatypes = JSON.parse(frozen('datatypes.json'))
+
+describe.each(stores)('a database of format 1 on %s', (kind) => {
+  async function restored() {
+    const database = await emptyDatabase(kind)
+    await database.run(frozen(`${kind}.sql`))
+    return database
+  }
+
+  test('opens whole, with nothing to change', async () => {
+    const database = await restored()
+    expect(await database.pendingSql(datatypes)).toEqual([])
+    const resources = await database.start(datatypes, { migrate: false })
+    const { data } = await resources.list('blogPost', { filter: { price: { lt: '-1' } } })
+    expect(data).toMatchObject([
+      {
+        id: 'p',
+        title: 'Hi',
+        views: 3,
+        price: '-1.50',
+        serial: '9007199254740993',
+        rating: 0.1,
+        draft: true,
+        publishedAt: '2024-03-01T08:00:00.123Z',
+        due: '2024-02-29',
+        thumbnail: 'AP8=',
+        labels: ['a'],
+        extra: { z: 1 },
+        author: { id: '1' },
+        subject: { type: 'user', id: '2' },
+      },
+    ])
+    expect(await linksOf(resources, 'user', 'likes')).toEqual({ 1: [], 2: ['p'] })
+    expect(await linksOf(resources, 'user', 'friends')).toEqual({ 1: ['2'], 2: ['1'] })
+    expect(await resources.create('user', {})).toMatchObject({ id: '3' })
+  })
+
+  test('is refused once a newer release has raised its version', async () => {
+    const database = await restored()
+    await database.run("update jsonapi_schema set format = 2, inventory = 'something else'")
+    await expect(database.start(datatypes)).rejects.toThrow(/format version 2.*Upgrade/)
+  })
+})
