@@ -37,7 +37,7 @@ export function conditionSql(
       // Unlike NOT, this is true where the condition is null.
       return sql`(${each(condition.condition)}) IS NOT TRUE`
     case 'null':
-      return sql`${rawValue(builder, condition.operand, source)} IS NULL`
+      return nullSql(builder, condition.operand, source)
     case 'compare':
       return comparisonSql(builder, condition, source)
     case 'some':
@@ -54,6 +54,11 @@ export function termOf({ layout, dialect }: Builder, operand: Operand, source: S
 function rawValue(builder: Builder, operand: Operand, source: Source): Sql {
   if (operand.path.length === 0) return sql.id(source.alias, operand.attribute.column)
   return termOf(builder, operand, source).comparable
+}
+
+function nullSql(builder: Builder, operand: Operand, source: Source): Sql {
+  const value = rawValue(builder, operand, source)
+  return termOf(builder, operand, source).codec.absent?.(value) ?? sql`${value} IS NULL`
 }
 
 function comparisonSql(builder: Builder, comparison: Comparison, source: Source): Sql {

@@ -26,6 +26,8 @@ export interface Codec {
   readonly type?: string
   /** For a column that is more precise than what callers see of it. */
   compare?(comparable: Sql, operator: Operator, value: Bind<never>): Sql | undefined
+  /** In place of IS NULL, for a column with other values that are read as null. */
+  absent?(column: Sql): Sql
   /** The same as IS NOT NULL, where an index can seek to this and not to that. */
   present?(comparable: Sql): Sql
   /** The exact value of a comparable for a cursor, and the parameter that it comes back as. */

@@ -5,6 +5,7 @@ import { canonicalDecimal, fitsInt64 } from '../../schema/values/decimal.js'
 import type { ColumnInfo } from '../sql/connection.js'
 import type { Codec, Sql } from '../sql/dialect.js'
 import { decodeDecimal, decodeJson, plainCodec } from '../sql/plain-codec.js'
+import { mappedNumber } from './mapped-number.js'
 
 // better-sqlite3 binds every number as a double, and reads integers as doubles too.
 function toInteger(value: unknown): bigint {
@@ -98,7 +99,7 @@ export function keyCodec(kind: KeyKind, column: ColumnInfo): Codec {
 /** The codec for someone else's column, which may hold a value in any of several forms. */
 export function mappedCodec(value: ValueType, column: ColumnInfo): Codec {
   const affinity = affinityOf(column)
-  if (value.list) return json
+  if (value.list) return mappedJson
   switch (value.kind) {
     case 'string':
       return mappedText(affinity)
@@ -110,19 +111,25 @@ export function mappedCodec(value: ValueType, column: ColumnInfo): Codec {
     case 'date':
       return mappedInstant(affinity)
     case 'day':
-      return computed(plainCodec, (raw) => formatTime('%Y-%m-%d', raw))
+      return mappedTime('%Y-%m-%d')
     case 'decimal':
-      return mappedDecimal(value.scale, affinity)
+      return mappedNumber(mappedDecimal(value.scale, affinity))
     case 'integer':
     case 'float':
-    case 'bigint':
-      return affinity === 'text' ? computed(managed[value.kind], asNumber) : managed[value.kind]
+    case 'bigint': {
+      const codec = managed[value.kind]
+      return mappedNumber(affinity === 'text' ? computed(codec, asNumber) : codec)
+    }
+    case 'binary':
+      return binary
     default:
-      return managed[value.kind]
+      return mappedJson
   }
 }
 
-const asNumber = (raw: Sql): Sql => sql`CAST(${raw} AS NUMERIC)`
+const asNumber = (raw: Sql): Sql => sql`CAST(nullif(${raw}, '') AS NUMERIC)`
+
+const mappedJson: Codec = { ...json, absent: (raw) => sql`(${raw} IS NULL OR ${raw} = 'null')` }
 
 function computed(codec: Codec, expression: (raw: Sql) => Sql): Codec {
   return { ...codec, comparable: expression, output: (raw) => codec.output(expression(raw)) }
@@ -152,10 +159,15 @@ function formatTime(format: string, raw: Sql): Sql {
   return sql`(CASE WHEN abs(${raw} + 0.0) >= 1e11 THEN ${millis} ELSE ${other} END)`
 }
 
+function mappedTime(format: string): Codec {
+  const time = (raw: Sql): Sql => formatTime(format, raw)
+  return { ...computed(plainCodec, time), absent: (raw) => sql`${time(raw)} IS NULL` }
+}
+
 function mappedInstant(affinity: Affinity): Codec {
   const asSqliteText = (iso: string): string => iso.replace('T', ' ').replace(/(\.000)?Z$/, '')
   return {
-    ...computed(plainCodec, (raw) => formatTime('%Y-%m-%dT%H:%M:%fZ', raw)),
+    ...mappedTime('%Y-%m-%dT%H:%M:%fZ'),
     encode: (value) => {
       const seconds = Date.parse(value as string) / 1000
       // Small numbers read as Julian days, and large ones as milliseconds.
