@@ -1,5 +1,5 @@
-export { createApi, jsonapi } from './api.js'
 /// <reference types="node" preserve="true" />
+export { createApi, jsonapi } from './api.js'
 export { oidcSource } from './auth/oidc-source.js'
 export { ApiError } from './errors/api-error.js'
 export { defineDatatypes } from './schema/definition.js'
