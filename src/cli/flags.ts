@@ -8,6 +8,7 @@ export interface Flags {
   schema?: string[]
   port?: number
   host?: string
+  allowHost?: string[]
   cors?: true | string[]
   readOnly?: boolean
   quiet?: boolean
@@ -60,6 +61,9 @@ export const flags = {
     new Option('--port <N>', '0 takes any free port (default: $PORT or 3000)').argParser(readPort),
   host: () =>
     new Option('--host <H>', 'the address to listen on').default('127.0.0.1').argParser(filled),
+  allowHost: () =>
+    new Option('--allow-host <NAMES>', 'names besides localhost that open data is served under') //
+      .argParser((text, earlier: string[] = []) => [...earlier, ...listOf(text)]),
   cors: () =>
     new Option('--cors [ORIGINS]', 'let web pages from these origins, or from any, call the API') //
       .argParser(readOrigins),

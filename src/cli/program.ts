@@ -31,6 +31,7 @@ function createProgram(): Command {
     .addOption(flags.schema())
     .addOption(flags.port())
     .addOption(flags.host())
+    .addOption(flags.allowHost())
     .addOption(flags.cors())
     .addOption(flags.readOnly())
     .option('--quiet', 'do not log requests')

@@ -3,6 +3,7 @@ import type { Options } from '../options/options.js'
 import { compileModel } from '../schema/compile.js'
 import type { Definition } from './datatypes-file.js'
 import { defaultPort, type Flags } from './flags.js'
+import { checkingHost } from './host-check.js'
 import { listen } from './http-server.js'
 import { createListener } from './listener.js'
 import { print, warn } from './output.js'
@@ -20,7 +21,11 @@ export async function serve(file: string | undefined, flags: Flags): Promise<voi
       throw storeFault(chosen, error)
     })
     const listener = createListener(api.routes, flags, endpointPath(api, options.docsEndpoint))
-    const server = await listen(listener, flags.host!, port)
+    const isExposed = !/^(localhost|127\..*|\[?::1\]?)$/.test(flags.host!)
+    const hasTokens = Boolean(options.secret ?? options.jwt)
+    const checked =
+      isExposed || hasTokens ? listener : checkingHost(listener, flags.allowHost ?? [])
+    const server = await listen(checked, flags.host!, port)
     const stopped = stopSignal()
     const serving = { api, options, server, count: definition.datatypes.length, ...chosen }
     for (const warning of exposureWarnings(serving, flags)) warn(`warning: ${warning}`)

@@ -15,9 +15,10 @@ export interface Draft {
 
 export function startDrafts(tables: readonly KeyedTable[]): Draft[] {
   const [ids, plurals] = [new NameSpace(), new NameSpace()]
+  const spansSchemas = new Set(tables.map(({ schema }) => schema)).size > 1
   return tables.map((table) => {
     const name = singular(table.name) || 'table'
-    const id = ids.claim(name, table.schema ? camel(table.schema, name) : camel(table.name))
+    const id = ids.claim(name, spansSchemas ? camel(table.schema ?? '', name) : camel(table.name))
     return {
       id,
       plural: plurals.claim(plural(id)),

@@ -19,6 +19,8 @@ export interface EngineParts {
   report(fault: unknown, request?: { method?: string; path?: string }): void
 }
 
+export const shuttingDown = unavailable('The server is shutting down.')
+
 /** The store, with its life cycle, and all that reading and writing it depends on. */
 export class Engine {
   /** The transaction that the running hook or action is in. */
@@ -61,7 +63,7 @@ export class Engine {
 
   /** Counts a request as running until `leave`. Once `close` is called, no more may start. */
   enter(): void {
-    if (this.closing) throw unavailable('The server is shutting down.')
+    if (this.closing) throw shuttingDown
     this.running++
   }
 

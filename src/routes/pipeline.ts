@@ -3,6 +3,7 @@ import { problem, quote, refusal } from '../errors/refusal.js'
 import { readHeaders, type Headers } from '../request/headers.js'
 import { negotiate } from '../request/media-types.js'
 import { parseQuery } from '../request/parameters.js'
+import { shuttingDown } from '../resources/engine.js'
 import { etagOf, namesTag } from '../response/etag.js'
 import { decodePart, normalizeBase, splitMount, splitTarget } from '../response/links.js'
 import { Renderer } from '../response/renderer.js'
@@ -72,13 +73,18 @@ export function guarded(
         engine.leave()
       }
     } catch (fault) {
-      if (!(fault instanceof ApiError) || fault.status >= 500) engine.parts.report(fault, request)
+      if (isServersFault(fault)) engine.parts.report(fault, request)
       response = toResponse(safely(fault), vary)
     }
     return asked === 'HEAD'
       ? { statusCode: response.statusCode, headers: response.headers }
       : response
   }
+}
+
+/** Turning requests away while closing is no fault. */
+function isServersFault(fault: unknown): boolean {
+  return !(fault instanceof ApiError) || (fault.status >= 500 && fault !== shuttingDown)
 }
 
 /** An application's own error may hold what JSON cannot. */

@@ -42,8 +42,8 @@ export function writing(
 }
 
 /**
- * Honours `If-Match`. The record is locked first, so no other process changes it between this
- * check and the write. `alternative` makes another document whose tag is good too.
+ * Honours `If-Match` and `If-None-Match`. The record is locked first, so no other process changes
+ * it before the write. `alternative` makes another document whose tag is good too.
  */
 export async function checkPrecondition(
   exchange: Exchange,
@@ -53,22 +53,29 @@ export async function checkPrecondition(
 ): Promise<void> {
   const { caller, server, id, headers } = exchange
   const given = headers['if-match']
-  if (given === undefined) return
+  const unless = headers['if-none-match']
+  if (given === undefined && (unless === undefined || !id || !caller.capabilities.transactions))
+    return
   await writer.select({ type, where: hasId(type, id), fields: [], lock: 'update' })
   const graph = new Graph(caller, writer, plainSelection)
   const entry = await readOne(graph, type, id)
   if (!entry) throw notFound(type, id)
   const member = server.surface.find(type, 'member')
   const plain = { ...exchange, query: noQuery }
-  const matches = (text: Reply['text']): boolean =>
-    text !== undefined && namesTag(given, etagOf(text), false)
-  if (
-    matches(resourceDocument(plain, graph, entry, member && urlOf(exchange, member, entry.row.id)))
-  )
-    return
-  if (matches(await alternative?.(new Graph(caller, writer, plainSelection)))) return
-  const detail = given.startsWith('W/')
-    ? 'A weak tag never matches. Send the ETag without the "W/" that a proxy has added.'
-    : 'The resource has changed. GET it again, with no parameters, for its current ETag.'
-  throw refusal('precondition-failed', detail, { header: 'If-Match' })
+  const url = member && urlOf(exchange, member, entry.row.id)
+  const isNamed = async (header: string, weak: boolean): Promise<boolean> => {
+    if (namesTag(header, etagOf(resourceDocument(plain, graph, entry, url)), weak)) return true
+    const other = await alternative?.(new Graph(caller, writer, plainSelection))
+    return other !== undefined && namesTag(header, etagOf(other), weak)
+  }
+  if (given !== undefined && !(await isNamed(given, false))) {
+    const detail = given.startsWith('W/')
+      ? 'A weak tag never matches. Send the ETag without the "W/" that a proxy has added.'
+      : 'The resource has changed. GET it again, with no parameters, for its current ETag.'
+    throw refusal('precondition-failed', detail, { header: 'If-Match' })
+  }
+  if (unless !== undefined && (await isNamed(unless, true))) {
+    const detail = 'The resource exists and matches, so nothing was written. Leave the header out.'
+    throw refusal('precondition-failed', detail, { header: 'If-None-Match' })
+  }
 }

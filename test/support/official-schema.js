@@ -25,6 +25,9 @@ function compile() {
 function allowVersion11(definitions) {
   const link = { $ref: '#/definitions/link' }
   const uris = { type: 'array', items: { type: 'string', format: 'uri' } }
+  // The schema has only the names that are safe in a URL; the text allows all of Unicode.
+  const letter = 'a-zA-Z0-9\\u0080-\\u{10ffff}'
+  definitions.memberName.pattern = `^[${letter}](?:[-_ ${letter}]*[${letter}])?$`
   definitions.linkUrl.format = 'uri-reference'
   definitions.topLevelLinks.properties.describedby = link
   definitions.errorLinks.properties.type = link

@@ -61,6 +61,11 @@ describe.each(stores)('ETags on %s', (store) => {
     await http.patch(url, { data: [] }).set('if-match', etag).expect(204)
   })
 
+  test('If-None-Match stops a write to a resource that it matches', async () => {
+    await http.put(path, note('å/1', 'b')).set('if-none-match', '*').expect(412)
+    await http.put(path, note('å/1', 'b')).set('if-none-match', '"other"').expect(200)
+  })
+
   test('If-Match is refused where it could not be honoured', async () => {
     await http.post('/api/notes', note('2', 'b')).set('if-match', etag).expect(400)
   })

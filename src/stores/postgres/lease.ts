@@ -99,9 +99,9 @@ export class Lease implements Connection {
     statement: Statement,
     parameters: readonly unknown[],
   ): Promise<QueryArrayResult> {
-    const config = this.server.config(this.client!, statement, parameters)
+    const config = this.server.config(this.client!, statement, this.patience)
     try {
-      return await this.client!.query(Object.assign(config, { query_timeout: this.patience }))
+      return await this.client!.query(config, parameters as unknown[])
     } catch (fault) {
       const stale = isStale(fault)
       if (stale || isConnectionLost(fault)) this.broken = true
