@@ -20,7 +20,8 @@ export async function evaluateModule(path: string, text: string): Promise<unknow
   try {
     const exported = await jiti.evalModule(text, { filename, async: true, forceTranspile: true })
     // A copy, because jiti's own object answers for the default export's members too.
-    return Array.isArray(exported) ? exported : { ...(exported as object) }
+    const copy = Array.isArray(exported) ? exported : { ...(exported as object) }
+    return Object.hasOwn(exported as object, '__esModule') ? copy : { default: copy }
   } catch (error) {
     throw new Error(locate(path, filename, error), { cause: error })
   }
