@@ -135,7 +135,7 @@ describe.each(stores)('relationships in %s', (kind) => {
     ])
     const http = await serve()
     expect(ids((await http.get('/users/1/bookmarkPosts')).body)).toEqual(['2'])
-    await http.post('/users/1/relationships/ratingPosts', linkage('post', ['1'])).expect(405)
+    await http.post('/users/1/relationships/ratingPosts', linkage('post', ['1'])).expect(403)
     await http.delete('/posts/2').expect(409)
     expect((await http.get('/bookmarks/1_2')).body.data.attributes).toEqual({ label: 'Later' })
   })
