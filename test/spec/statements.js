@@ -36,7 +36,7 @@ export const exempt = {
     'updating-relationship-200-meta-content',
     'delete-200-status',
   ],
-  'is about a server that changes the relationship further, which only a hook can do': [
+  'applies only when a hook changes the relationship further, and then the answer is still 204': [
     'updating-relationship-200-status',
     'updating-relationship-200-response',
   ],

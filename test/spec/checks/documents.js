@@ -1,6 +1,6 @@
 import { expect } from 'vitest'
 import { documentFaults, hasSharedData, ids, linkage, resource } from '../../support/index.js'
-import { by, newArticle } from '../model.js'
+import { by, newArticle, on } from '../model.js'
 import { must } from '../must.js'
 
 const samples = [
@@ -149,8 +149,8 @@ export default [
       const documents = [
         {},
         { data: {} },
-        resource('comment'),
-        resource('comment', undefined, { body: 1, 'a/b~': 1 }, by(1)),
+        resource('comment', undefined, {}, { article: { data: null } }),
+        resource('comment', undefined, { body: 1, 'a/b~': 1 }, on(1)),
         resource('comment', undefined, {}, { article: {} }),
         resource('comment', undefined, {}, { article: { data: { type: 'article' } } }),
         resource('comment', undefined, {}, { article: linkage('article', 9) }),
@@ -166,6 +166,18 @@ export default [
           ).toBeDefined()
         }
       }
+    },
+  ),
+
+  // Clients show an error at the field that its pointer names, so this one names the field.
+  must(
+    '1.1:pointer-exists',
+    'departs from the text by pointing at a required field that is left out',
+    async ({ read }) => {
+      const { body } = await read.post('/comments', resource('comment')).expect(422)
+      expect(body.errors).toMatchObject([
+        { code: 'required', source: { pointer: '/data/relationships/article' } },
+      ])
     },
   ),
 ]
