@@ -10,7 +10,8 @@ import { median } from './report.js'
 import { workloads } from './workloads.js'
 
 const mediaType = 'application/vnd.api+json'
-const warmUpSeconds = 4
+// On one core, the compiler competes with the requests, and a new process takes long to settle.
+const warmUp = { first: 12, later: 3 }
 
 function requestFor({ origin, name, authorization }, workload) {
   const { path, body } = workload[name] ?? workload
@@ -81,7 +82,10 @@ function checkRules(text) {
 /** The servers take turns in each round, so a ratio compares runs that are seconds apart. */
 async function race(servers, workload, { rounds, seconds, folder }) {
   const rates = new Map(servers.map(({ name }) => [name, []]))
-  for (const server of servers) await load(requestFor(server, workload), warmUpSeconds, folder)
+  for (const server of servers) {
+    await load(requestFor(server, workload), server.warm ? warmUp.later : warmUp.first, folder)
+    server.warm = true
+  }
   for (let round = 0; round < rounds; round++) {
     for (const server of round % 2 ? servers.toReversed() : servers) {
       rates.get(server.name).push(await load(requestFor(server, workload), seconds, folder))
