@@ -99,9 +99,9 @@ export class Lease implements Connection {
     statement: Statement,
     parameters: readonly unknown[],
   ): Promise<QueryArrayResult> {
-    const config = this.server.config(this.client!, statement, this.patience)
+    const config = this.server.config(this.client!, statement, parameters)
     try {
-      return await this.client!.query(config, parameters as unknown[])
+      return await this.client!.query(Object.assign(config, { query_timeout: this.patience }))
     } catch (fault) {
       const stale = isStale(fault)
       if (stale || isConnectionLost(fault)) this.broken = true

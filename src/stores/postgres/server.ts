@@ -10,7 +10,6 @@ const names = new WeakMap<Statement, string>()
 const namedOn = new WeakMap<PoolClient, Set<string>>()
 
 const rawText = { getTypeParser: () => (text: string) => text } as QueryArrayConfig['types']
-const asRawText = { rowMode: 'array', types: rawText }
 
 export const ignore = (): void => {}
 
@@ -21,7 +20,6 @@ export class Server {
   readonly localSettings: string
   /** When to give up on a server that does not even report its own timeout. */
   readonly patience: number | undefined
-  private readonly impatient: object
 
   private constructor(
     readonly pool: Pool,
@@ -32,7 +30,6 @@ export class Server {
     const local = timeout > 0 && (pooler || !owned)
     this.localSettings = local ? `; SET LOCAL statement_timeout = ${timeout}` : ''
     this.patience = timeout > 0 ? timeout + 2000 : undefined
-    this.impatient = { ...asRawText, query_timeout: this.patience }
     // The pool drops an idle connection that fails, but with no listener the process would end.
     pool.on('error', ignore)
   }
@@ -56,12 +53,15 @@ export class Server {
     return new Server(pool, true, pooler, timeout)
   }
 
-  config(client: PoolClient, statement: Statement, patience: number | undefined): QueryArrayConfig {
-    // The driver copies each own property of a config, slowly, and keeps its prototype.
-    const config = Object.create(patience ? this.impatient : asRawText) as QueryArrayConfig
-    config.name = this.pooler || statement.unprepared ? undefined : nameFor(client, statement)
-    config.text = statement.sql
-    return config
+  config(client: PoolClient, statement: Statement, values: readonly unknown[]): QueryArrayConfig {
+    const name = this.pooler || statement.unprepared ? undefined : nameFor(client, statement)
+    return {
+      name,
+      text: statement.sql,
+      values: values as unknown[],
+      rowMode: 'array',
+      types: rawText,
+    }
   }
 
   /** A connection that has its fill of statements is replaced, to make room for today's. */
