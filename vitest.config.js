@@ -15,15 +15,33 @@ const alias = Object.entries(exports)
     ),
   }))
 
-export default defineConfig({
-  plugins: [emberPlugin],
+const project = (name, test, plugins = []) => ({
+  plugins,
   resolve: { alias },
   test: {
-    include: ['test/**/*.test.{js,ts}'],
+    name,
+    setupFiles: 'test/support/setup-file.js',
+    testTimeout: 60_000,
+    hookTimeout: 120_000,
+    ...test,
+  },
+})
+
+export default defineConfig({
+  test: {
+    projects: [
+      // Loading the library anew for each file would take longer than the tests do.
+      project('library', {
+        include: ['test/**/*.test.{js,ts}'],
+        exclude: ['test/clients/**', '**/node_modules/**'],
+        isolate: false,
+      }),
+      // These packages keep global state.
+      project('clients', { include: ['test/clients/*.test.js'] }, [emberPlugin]),
+    ],
+    maxWorkers: '100%',
     globalSetup: 'test/support/global-setup.js',
     // CI takes its counts from this file.
     ...(process.env.CI && { reporters: ['default', 'json'], outputFile: '.test-results.json' }),
-    testTimeout: 60_000,
-    hookTimeout: 120_000,
   },
 })

@@ -1,11 +1,11 @@
 import { mkdtempSync, rmSync } from 'node:fs'
 import { tmpdir } from 'node:os'
 import { join } from 'node:path'
-import { afterAll, onTestFinished, TestRunner } from 'vitest'
+import { onTestFinished, TestRunner } from 'vitest'
 
 const untilFileEnds = []
 
-afterAll(async () => {
+export async function releaseFile() {
   const failures = []
   for (const release of untilFileEnds.splice(0).reverse()) {
     try {
@@ -15,7 +15,7 @@ afterAll(async () => {
     }
   }
   if (failures.length > 0) throw failures[0]
-})
+}
 
 /** Runs `release` when the current test ends, or outside a test when the file does. Last in, first out. */
 export function cleanup(release) {
