@@ -66,14 +66,15 @@ const parts = {
   },
   async 'start-up'(kind) {
     const [empty, ready] = [[], []]
+    const middle = (all, key) => whole(median(all.map((each) => each[key])))
     for (let round = 0; round < 3; round++) {
       const database = await newDatabase(kind)
       for (const all of [empty, ready]) all.push(await measure('start-up.js', [database]))
     }
     printTable(
       `Milliseconds to a first answer with 500 datatypes on ${kind}`,
-      ['making the tables', 'tables made'],
-      [[empty, ready].map((all) => whole(median(all)))],
+      ['starting Node and importing', 'then, making the tables', 'or with the tables made'],
+      [[middle(ready, 'imported'), middle(empty, 'answered'), middle(ready, 'answered')]],
     )
   },
   async memory(kind) {

@@ -1,7 +1,8 @@
-// From the start of the process to the first answer, with 500 datatypes and an empty database.
+// Times a new process's imports, and then from `createApi` to a first answer with 500 datatypes.
 import assert from 'node:assert/strict'
 import { createApi, postgres, sqlite } from './library.js'
 
+const imported = performance.now()
 const count = 500
 const name = (at) => `type${(at + count) % count}`
 const datatypes = Array.from({ length: count }, (_, at) => ({
@@ -29,5 +30,5 @@ const { statusCode } = await api.routes[0].handler({
   path: '/type0s?include=parent,links',
 })
 assert.equal(statusCode, 200)
-console.log(performance.now())
+console.log(JSON.stringify({ imported, answered: performance.now() - imported }))
 await api.close()

@@ -2,7 +2,7 @@ import { fieldPointer } from '../errors/field-pointer.js'
 import { Problems } from '../errors/problems.js'
 import { quote } from '../errors/refusal.js'
 import { isPlainObject } from '../plain-object.js'
-import { and, idIn, type Condition } from '../query/condition.js'
+import { and, idIn, idIs, type Condition } from '../query/condition.js'
 import { canonicalId } from '../schema/ids.js'
 import { edgeTo, type Edge, type Ref, type Relationship } from '../schema/model.js'
 import type { Writer } from '../stores/store.js'
@@ -60,7 +60,8 @@ export async function requireTargets(
   lock?: 'update',
 ): Promise<void> {
   if (ids.length === 0) return
-  const where = and(idIn(possibleIds(edge, ids)), visible)
+  const possible = possibleIds(edge, ids)
+  const where = and(possible.length === 1 ? idIs(possible[0]!) : idIn(possible), visible)
   const rows = await writer.select({ type: edge.target, where, fields: [], lock })
   const found = new Set(rows.map((row) => row.id))
   const problems = new Problems()
