@@ -136,28 +136,38 @@ export async function claimKeys(
   for (const key of fields) {
     if (key.kind !== 'relationship' || !values.has(key)) continue
     const ref = values.get(key) as Ref | null
-    const edge = ref && edgeTo(key, ref.type)!
-    const oneToOne = edge?.inverse && !edge.inverse.many
-    // Locking the target makes two claims on it take turns.
-    if (edge && (oneToOne || !isCallers(key))) {
-      await requireTargets(write.writer, edge, [ref.id], always, oneToOne ? write.lock : undefined)
-    }
-    const mutual = key.edges.some(({ inverse }) => inverse === key)
-    const rivals = edge && oneToOne ? edge.inverse!.edges.map(({ inverse }) => inverse!) : []
-    const spared = [id, mutual ? ref?.id : undefined]
-    for (const rival of rivals)
-      await release(write, rival, ref!, key, rival === key ? spared : [], isCallers(key))
-    if (mutual && id)
-      await release(write, key, { type: key.owner.id, id }, key, spared, isCallers(key))
-    if (edge?.inverse !== key || ref!.id === id) continue
-    if (isCallers(key)) await requireKeyChange(write, key, [ref!.id], key)
-    partners.push([key, ref!.id])
+    const enforce = isCallers(key)
+    await makeRoom(write, id, key, ref, enforce)
+    if (!ref || ref.id === id || edgeTo(key, ref.type)!.inverse !== key) continue
+    if (enforce) await requireKeyChange(write, key, [ref.id], key)
+    partners.push([key, ref.id])
   }
   // A relationship that is its own inverse is held at both ends.
   return async (own) => {
     for (const [key, partner] of partners)
       await setKey(write, key, [partner], { type: key.owner.id, id: own }, key)
   }
+}
+
+/** Undoes the one-to-one links that stand in the way of the record `id` naming `ref`. */
+async function makeRoom(
+  write: Write,
+  id: string | undefined,
+  key: Relationship,
+  ref: Ref | null,
+  enforce: boolean,
+): Promise<void> {
+  const mutual = key.edges.some(({ inverse }) => inverse === key)
+  const spared = [id, mutual ? ref?.id : undefined]
+  const edge = ref && edgeTo(key, ref.type)!
+  if (edge?.inverse && !edge.inverse.many) {
+    // Locking the target makes two claims on it take turns.
+    await requireTargets(write.writer, edge, [ref!.id], always, write.lock)
+    for (const { inverse: rival } of edge.inverse.edges) {
+      await release(write, rival!, ref!, key, rival === key ? spared : [], enforce)
+    }
+  } else if (edge && !enforce) await requireTargets(write.writer, edge, [ref!.id], always)
+  if (mutual && id) await release(write, key, { type: key.owner.id, id }, key, spared, enforce)
 }
 
 /** Clears `key` on the records where it names `target`. */
