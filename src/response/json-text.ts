@@ -1,9 +1,19 @@
 // eslint-disable-next-line no-control-regex
 const needsEscape = /["\\\u0000-\u001f\ud800-\udfff]/
 
+/** Whether a short text is all digits and small letters. For ids, a loop beats a regular expression. */
+export function isPlainWord(text: string): boolean {
+  if (text.length > 12) return false
+  for (let at = 0; at < text.length; at++) {
+    const code = text.charCodeAt(at)
+    if ((code < 48 || code > 57) && (code < 97 || code > 122)) return false
+  }
+  return true
+}
+
 /** `JSON.stringify` for a string, quicker for the many that need no escape. */
 export function quoted(text: string): string {
-  return needsEscape.test(text) ? JSON.stringify(text) : `"${text}"`
+  return !isPlainWord(text) && needsEscape.test(text) ? JSON.stringify(text) : `"${text}"`
 }
 
 /** `JSON.stringify` for any value, with null for what JSON lacks and a string for a bigint. */

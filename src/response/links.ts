@@ -1,4 +1,5 @@
 import type { RouteRequest } from '../routes/route.js'
+import { isPlainWord } from './json-text.js'
 
 // Every link is percent-encoded, so it needs no escaping in JSON or in a header.
 
@@ -6,7 +7,7 @@ const plain = /^[\w.~-]*$/
 
 /** One path segment, or one name or value of a query. */
 export function encodePart(text: string): string {
-  return plain.test(text) ? text : encodeURIComponent(text.toWellFormed())
+  return isPlainWord(text) || plain.test(text) ? text : encodeURIComponent(text.toWellFormed())
 }
 
 /** Encodes what a URI may not hold, and leaves what is encoded already. */
