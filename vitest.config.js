@@ -1,6 +1,7 @@
 import { readFileSync } from 'node:fs'
 import { fileURLToPath } from 'node:url'
 import { defineConfig } from 'vitest/config'
+import { driverName } from './src/stores/sqlite/driver.ts'
 import { emberPlugin } from './test/clients/ember-plugin.js'
 
 const { name, exports } = JSON.parse(readFileSync(new URL('package.json', import.meta.url), 'utf8'))
@@ -14,6 +15,9 @@ const alias = Object.entries(exports)
       new URL(target.default.replace('./dist/', '').replace(/\.js$/, '.ts'), import.meta.url),
     ),
   }))
+
+// Tests open databases with the same driver as the library, which depends on Node's version.
+alias.push({ find: /^better-sqlite3$/, replacement: driverName })
 
 const project = (name, test, plugins = []) => ({
   plugins,

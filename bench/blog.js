@@ -1,6 +1,6 @@
-import Database from 'better-sqlite3'
 import pg from 'pg'
 import { createApi, postgres, sqlite } from './library.js'
+import { Database } from './sqlite-driver.js'
 
 const key = { type: 'integer' }
 

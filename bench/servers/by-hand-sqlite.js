@@ -1,4 +1,4 @@
-import Database from 'better-sqlite3'
+import { Database } from '../sqlite-driver.js'
 
 /** The hand-written server's queries on SQLite: each prepared once, and none run per row. */
 export function queries(path) {

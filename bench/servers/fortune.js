@@ -1,8 +1,8 @@
 // Fortune with its in-memory adapter, filled with the rows of the SQLite file.
-import Database from 'better-sqlite3'
 import fortune from 'fortune'
 import fortuneHttp from 'fortune-http'
 import jsonApi from 'fortune-json-api'
+import { Database } from '../sqlite-driver.js'
 import { listen } from './listen.js'
 
 const types = {

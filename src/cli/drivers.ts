@@ -1,22 +1,20 @@
 import { postgres } from '../stores/postgres/index.js'
 import type { SqlStore } from '../stores/sql/sql-store.js'
+import { loadDriver as loadSqlite } from '../stores/sqlite/driver.js'
 import { sqlite } from '../stores/sqlite/index.js'
 import type { Database } from './database.js'
 
-const remedies = {
-  sqlite:
-    'SQLite needs the package better-sqlite3, which is missing or failed to compile. Run: npm install better-sqlite3@12',
-  postgres:
-    'PostgreSQL needs the package pg. Run "npm install pg" in a project, or else: npx -p pg -p jsonapi-routes jsonapi-routes …',
-}
+const pgRemedy =
+  'PostgreSQL needs the package pg. Run "npm install pg" in a project, or else: npx -p pg -p jsonapi-routes jsonapi-routes …'
 
 /** Neither driver is sure to be installed, and under npx the usual remedy does not apply. */
 export async function loadDriver({ kind }: Database): Promise<void> {
+  if (kind === 'sqlite') return void loadSqlite()
   try {
-    await (kind === 'sqlite' ? import('better-sqlite3') : import('pg'))
+    await import('pg')
   } catch (error) {
     if ((error as NodeJS.ErrnoException).code !== 'ERR_MODULE_NOT_FOUND') throw error
-    throw new Error(remedies[kind], { cause: error })
+    throw new Error(pgRemedy, { cause: error })
   }
 }
 

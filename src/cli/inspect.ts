@@ -7,6 +7,7 @@ import { checkFile, type Database } from './database.js'
 import { loadDriver } from './drivers.js'
 import { UsageError } from './flags.js'
 import { describeError, warn } from './output.js'
+import { loadDriver as loadSqlite } from '../stores/sqlite/driver.js'
 
 /** The datatypes of an existing database, which is only read. Notes go to standard error. */
 export async function inspect(database: Database, schemas?: string[]): Promise<Datatype[]> {
@@ -25,7 +26,7 @@ export async function inspect(database: Database, schemas?: string[]): Promise<D
 }
 
 async function readSqlite({ location }: Database): Promise<Catalog> {
-  const { default: Sqlite } = await import('better-sqlite3')
+  const Sqlite = loadSqlite()
   const db = new Sqlite(location, { readonly: location !== ':memory:' })
   try {
     return readSqliteCatalog(db)

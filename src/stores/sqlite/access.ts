@@ -1,7 +1,7 @@
-import { createRequire } from 'node:module'
 import { resolve } from 'node:path'
 import type Sqlite from 'better-sqlite3'
 import type { Connection } from '../sql/connection.js'
+import { loadDriver } from './driver.js'
 import { isBusy, isReadOnly } from './faults.js'
 import { Handle, whileBusy } from './handle.js'
 import { Lender } from './lender.js'
@@ -18,15 +18,6 @@ export interface Access {
 
 const defaultTimeout = 10_000
 const maxSnapshots = 16
-
-function loadDriver(): typeof Sqlite {
-  try {
-    return createRequire(import.meta.url)('better-sqlite3') as typeof Sqlite
-  } catch (cause) {
-    const advice = 'Run "npm install better-sqlite3@12", or give the option "store" another store.'
-    throw new Error(`The SQLite store needs the package better-sqlite3. ${advice}`, { cause })
-  }
-}
 
 function open(path: string, readonly: boolean): Sqlite.Database {
   const Database = loadDriver()
