@@ -1,6 +1,7 @@
 import { always, type Condition } from '../query/condition.js'
 import type { Engine } from '../resources/engine.js'
-import { isStored, type Attribute, type Field, type Ref } from '../schema/model.js'
+import { storedFields } from '../resources/view.js'
+import type { Attribute, Field, Ref } from '../schema/model.js'
 import type { Reader, Row } from '../stores/store.js'
 import { matchId, matchOperand } from './field-match.js'
 import type { Claims, Ident, Idents, Subject } from './ident.js'
@@ -33,7 +34,7 @@ export class RecordIdents implements Idents {
       field.name !== 'claims' &&
       (field.kind === 'relationship' ||
         (field !== tokens && !field.writeOnly && field.value.kind !== 'binary'))
-    const stored = [...type.fields.values()].filter(isStored)
+    const stored = storedFields(type)
     this.props = stored.filter(isProp)
     this.fields = stored.filter((field) => isProp(field) || field === roles || field === subject)
   }

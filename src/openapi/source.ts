@@ -1,10 +1,9 @@
+import type { RecordAction } from '../auth/rulebook.js'
 import type { Limits } from '../options/limits.js'
 import type { Options } from '../options/options.js'
 import type { Surface } from '../routes/surface.js'
 import type { Field, Model, ResourceType } from '../schema/model.js'
 import type { Capabilities } from '../stores/store.js'
-
-export type RecordAction = 'GET' | 'CREATE' | 'UPDATE' | 'DELETE'
 
 /** What the access rules say whoever the caller is. */
 export interface Exposure {

@@ -1,6 +1,6 @@
 import { overLimit, quote } from '../errors/refusal.js'
 import { didYouMean } from '../errors/suggest.js'
-import { canonicalId } from '../schema/ids.js'
+import { canonicalId, idText } from '../schema/ids.js'
 import type { Attribute, Member, ResourceType, ValueType } from '../schema/model.js'
 import { isScalar, type Scalar } from '../schema/values/scalars.js'
 import { after, type Clause, type OperatorName } from './clause.js'
@@ -80,7 +80,7 @@ export function testId(scope: Scope, { key }: ResourceType, clause: Clause): Tes
     composite ? [...equality, 'null'] : operatorsFor({ kind, list: false }),
   )
   if (clause.operator === 'null') return testNull(clause, never)
-  const given = givenValues(scope, clause, false).map((each) => idText(clause, each))
+  const given = givenValues(scope, clause, false).map((each) => readId(clause, each))
   const ids = given.flatMap((id) => canonicalId(key, id) ?? [])
   // An id that no record could have equals none, but it has no place in their order.
   if (ids.length < given.length && !equality.includes(clause.operator ?? 'eq')) {
@@ -98,10 +98,9 @@ export function testType(scope: Scope, type: ResourceType, clause: Clause): Test
   return isNegative(clause) ? negate(result) : result
 }
 
-function idText(clause: Clause, given: unknown): string {
-  if (typeof given === 'string' || typeof given === 'bigint' || Number.isSafeInteger(given)) {
-    return String(given)
-  }
+function readId(clause: Clause, given: unknown): string {
+  const id = idText(given)
+  if (id !== undefined) return id
   throw invalid(clause.parameter, 'An id must be a string or an integer.')
 }
 

@@ -1,7 +1,7 @@
 import type { ApiError } from '../errors/api-error.js'
 import { quote, refusal } from '../errors/refusal.js'
 import { isPlainObject } from '../plain-object.js'
-import { idText, refTo } from '../resources/targets.js'
+import { refTo } from '../resources/targets.js'
 import {
   edgeTo,
   type Model,
@@ -9,6 +9,7 @@ import {
   type Relationship,
   type ResourceType,
 } from '../schema/model.js'
+import { idText } from '../schema/ids.js'
 
 /** Names a record that an earlier atomic operation creates; its id is not known yet. */
 export interface LocalRef extends Ref {

@@ -14,7 +14,8 @@ import type { LooseListOptions, LooseReadOptions } from '../typing/resources.js'
 import type { Caller } from './caller.js'
 import type { Draft } from './input.js'
 import type { ListQuery } from './list.js'
-import { idText, readTargets } from './targets.js'
+import { readTargets } from './targets.js'
+import { idText } from '../schema/ids.js'
 
 // The arguments of `resources`, read into what the routes make of their requests.
 

@@ -8,9 +8,9 @@ import { requireValues, type Input } from './input.js'
 import { applyLinks, checkLinks, describeLinks, diffLinks, type LinkChange } from './links.js'
 import { checkNewId, makeId } from './new-id.js'
 import { requireKeyTargets, rulesAfter } from './requirements.js'
-import { idText } from './targets.js'
 import { stamp } from './timestamps.js'
 import type { Write } from './write.js'
+import { idText } from '../schema/ids.js'
 
 /** Creates a record, and returns its id. */
 export async function create(write: Write, input: Input): Promise<string> {

@@ -1,12 +1,11 @@
 import { isDeepStrictEqual } from 'node:util'
 import { ApiError } from '../errors/api-error.js'
-import { and, never } from '../query/condition.js'
 import { isStored, type Field } from '../schema/model.js'
 import type { Row } from '../stores/store.js'
 import { ALWAYS, Checks, NEVER, passes, type Check } from './checks.js'
 import { hasHooks } from './hooks.js'
 import type { Input } from './input.js'
-import { hasId, notFound } from './read.js'
+import { readAddressed } from './read.js'
 import { declaredMembers } from './record.js'
 import { storedFields, targetVisible } from './view.js'
 import type { Write } from './write.js'
@@ -29,7 +28,6 @@ export async function readStored(write: Write, { type, id, values }: Input): Pro
   const { caller } = write
   const { policy } = caller
   const checks = new Checks()
-  const allowed = checks.add(policy.rows(type, 'UPDATE'))
   const asked = [...values.keys()].map((field): [Field, Check, Check, Check] => [
     field,
     caller.shows(field) ? checks.add(policy.guard(field)) : NEVER,
@@ -39,11 +37,15 @@ export async function readStored(write: Write, { type, id, values }: Input): Pro
   const needed = (field: Field): boolean =>
     values.has(field) || (type.timestamps && field.name === 'updatedAt')
   const fields = storedFields(type).filter(hasHooks(write, type, 'update') ? () => true : needed)
-  const where = and(hasId(type, id!), policy.rows(type))
-  const plan = { type, where, fields, checks: checks.conditions, lock: write.lock }
-  const [row] = where === never ? [] : await write.writer.select(plan)
-  if (!row) throw notFound(type, id!)
-  if (!passes(row, allowed)) throw policy.deny('change this resource')
+  const row = await readAddressed(caller, write.writer, {
+    type,
+    id: id!,
+    fields,
+    checks,
+    lock: write.lock,
+    allowed: policy.rows(type, 'UPDATE'),
+    denied: 'change this resource',
+  })
   const rights = asked.map(([field, read, readTarget, set]) => {
     return [
       field,

@@ -4,7 +4,7 @@ import { and, idIs, never, type Condition } from '../query/condition.js'
 import type { Include } from '../query/include.js'
 import { canonicalId } from '../schema/ids.js'
 import { edgeTo, type Ref, type Relationship, type ResourceType } from '../schema/model.js'
-import type { Row } from '../stores/store.js'
+import type { Reader, Row, SelectPlan } from '../stores/store.js'
 import type { Caller } from './caller.js'
 import { Checks, passes } from './checks.js'
 import type { Entry, Graph } from './graph.js'
@@ -57,22 +57,44 @@ export function requireReadable({ policy }: Caller, relationship: Relationship):
   if (policy.guard(relationship) === never) throw policy.deny(`read "${relationship.wireName}"`)
 }
 
+interface Address extends Pick<SelectPlan, 'type' | 'fields' | 'lock'> {
+  readonly id: string
+  /** What the record must pass, and the words that complete "You may not …" if it does not. */
+  readonly allowed: Condition
+  readonly denied: string
+  /** More to report on the row. */
+  readonly checks?: Checks
+}
+
+/** The record that a request acts on. One that is hidden is not found, before anything is denied. */
+export async function readAddressed(
+  { policy }: Caller,
+  reader: Reader,
+  address: Address,
+): Promise<Row> {
+  const { type, id, fields, lock, checks = new Checks() } = address
+  const allowed = checks.add(address.allowed)
+  const where = and(hasId(type, id), policy.rows(type))
+  const plan = { type, where, fields, checks: checks.conditions, lock }
+  const [row] = where === never ? [] : await reader.select(plan)
+  if (!row) throw notFound(type, id)
+  if (!passes(row, allowed)) throw policy.deny(address.denied)
+  return row
+}
+
 /** The record whose relationship a route addresses. */
-export async function readOwner(
-  graph: Graph,
+export function readOwner(
+  { caller, reader }: Graph,
   relationship: Relationship,
   id: string,
 ): Promise<Row> {
-  const { policy } = graph.caller
-  const { owner: type, held } = relationship
-  const checks = new Checks()
-  const check = checks.add(policy.guard(relationship))
-  const where = and(hasId(type, id), policy.rows(type))
-  const plan = { type, where, fields: held ? [relationship] : [], checks: checks.conditions }
-  const [row] = where === never ? [] : await graph.reader.select(plan)
-  if (!row) throw notFound(type, id)
-  if (!passes(row, check)) throw policy.deny(`read "${relationship.wireName}" on this resource`)
-  return row
+  return readAddressed(caller, reader, {
+    type: relationship.owner,
+    id,
+    fields: relationship.held ? [relationship] : [],
+    allowed: caller.policy.guard(relationship),
+    denied: `read "${relationship.wireName}" on this resource`,
+  })
 }
 
 /** Reads the target of a to-one into the graph, if there is one that the caller may read. */

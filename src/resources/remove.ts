@@ -1,11 +1,10 @@
-import { always, and, idIn, never, some } from '../query/condition.js'
+import { always, idIn, some } from '../query/condition.js'
 import type { Edge, ResourceType } from '../schema/model.js'
 import type { Row, SelectPlan } from '../stores/store.js'
-import { Checks, passes } from './checks.js'
 import { inUse, refusedNull, setKey } from './holders.js'
 import { hasHooks, runAfterHooks, runHook, type HookEvent } from './hooks.js'
 import { tellFarEnd } from './links.js'
-import { hasId, notFound } from './read.js'
+import { readAddressed } from './read.js'
 import { recordOf } from './record.js'
 import { storedFields } from './view.js'
 import type { Write } from './write.js'
@@ -42,21 +41,23 @@ function eventOf(type: ResourceType, row: Row): HookEvent {
   }
 }
 
-function doomedPlan(write: Write, type: ResourceType): Omit<SelectPlan, 'where'> {
+function doomedPlan(
+  write: Write,
+  type: ResourceType,
+): Pick<SelectPlan, 'type' | 'fields' | 'lock'> {
   const fields = hasHooks(write, type, 'delete') ? storedFields(type) : []
   return { type, fields, lock: write.lock && 'delete' }
 }
 
-async function readDoomed(write: Write, type: ResourceType, id: string): Promise<Row> {
-  const { policy } = write.caller
-  const checks = new Checks()
-  const allowed = checks.add(policy.rows(type, 'DELETE'))
-  const where = and(hasId(type, id), policy.rows(type))
-  const plan = { ...doomedPlan(write, type), where, checks: checks.conditions }
-  const [row] = where === never ? [] : await write.writer.select(plan)
-  if (!row) throw notFound(type, id)
-  if (!passes(row, allowed)) throw policy.deny('delete this resource')
-  return row
+function readDoomed(write: Write, type: ResourceType, id: string): Promise<Row> {
+  const { caller, writer } = write
+  const allowed = caller.policy.rows(type, 'DELETE')
+  return readAddressed(caller, writer, {
+    ...doomedPlan(write, type),
+    id,
+    allowed,
+    denied: 'delete this resource',
+  })
 }
 
 async function cascade(write: Write, first: ResourceType, root: Row): Promise<Doomed> {

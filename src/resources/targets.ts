@@ -3,15 +3,9 @@ import { Problems } from '../errors/problems.js'
 import { quote } from '../errors/refusal.js'
 import { isPlainObject } from '../plain-object.js'
 import { and, idIn, idIs, type Condition } from '../query/condition.js'
-import { canonicalId } from '../schema/ids.js'
+import { canonicalId, idText } from '../schema/ids.js'
 import { edgeTo, type Edge, type Ref, type Relationship } from '../schema/model.js'
 import type { Writer } from '../stores/store.js'
-
-/** An id as application code and clients give it, or nothing if it is not one. */
-export function idText(given: unknown): string | undefined {
-  if (typeof given === 'string') return given
-  return typeof given === 'bigint' || Number.isSafeInteger(given) ? String(given) : undefined
-}
 
 export function refTo({ target }: Edge, id: string): Ref {
   return { type: target.id, id: canonicalId(target.key, id) ?? id }

@@ -1,11 +1,10 @@
 import type { Action } from '../options/actions.js'
-import { and, never } from '../query/condition.js'
+import { never } from '../query/condition.js'
 import type { Selection } from '../query/selection.js'
 import { inputFromBody, inputFromQuery } from '../request/action-input.js'
-import { Checks, passes } from '../resources/checks.js'
 import { Enclosure } from '../resources/enclosure.js'
 import { Graph } from '../resources/graph.js'
-import { hasId, notFound } from '../resources/read.js'
+import { readAddressed } from '../resources/read.js'
 import { recordOf, type PlainRecord } from '../resources/record.js'
 import { storedFields } from '../resources/view.js'
 import type { Reply } from '../response/response.js'
@@ -84,12 +83,13 @@ async function readRecord(
 ): Promise<PlainRecord | undefined> {
   const { type, on, name } = action
   if (on === 'collection') return undefined
-  const checks = new Checks()
-  const allowed = checks.add(caller.policy.action(action))
-  const where = and(hasId(type, id), caller.policy.rows(type))
-  const plan = { type, where, fields: storedFields(type), checks: checks.conditions, lock }
-  const [row] = where === never ? [] : await reader.select(plan)
-  if (!row) throw notFound(type, id)
-  if (!passes(row, allowed)) throw caller.policy.deny(`run "${name}" on this resource`)
+  const row = await readAddressed(caller, reader, {
+    type,
+    id,
+    fields: storedFields(type),
+    lock,
+    allowed: caller.policy.action(action),
+    denied: `run "${name}" on this resource`,
+  })
   return recordOf(type, row)
 }

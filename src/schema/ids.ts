@@ -5,6 +5,12 @@ import { fitsInt64 } from './values/decimal.js'
 const integer = /^(0|-?[1-9]\d{0,18})$/
 const uuid = /^[\da-f]{8}(-[\da-f]{4}){3}-[\da-f]{12}$/i
 
+/** An id as application code and clients give it, or nothing if it is not one. */
+export function idText(given: unknown): string | undefined {
+  if (typeof given === 'string') return given
+  return typeof given === 'bigint' || Number.isSafeInteger(given) ? String(given) : undefined
+}
+
 /** The id as the key stores it, or nothing when no record could have that id. */
 export function canonicalId(key: Key, id: string): string | undefined {
   if (key.kinds.length === 1) return canonicalPart(key.kinds[0]!, id)
